@@ -13,12 +13,21 @@ MODULES = {
     "sweep._row": [],
     "sweep._bucket": ["place.c", "place_avx2.c", "place_avx512.c"],
     "sweep._regroup": [],
+    "sweep._trace": [],
     "sweep._lap": [],
     "sweep._corner": [],
     "classic._rows": [],
     "classic._elimination": ["dense.c"],
     "classic._hybrid": [],
+    "wcsp._ordering": [],
+    "wcsp._tables": [],
+    "wcsp._frontier": [],
+    "wcsp._search": [],
+    "wcsp._clauses": [],
+    "wcsp._tokens": [],
 }
+# Cython's own support code, compiled once for all of them.
+SHARED = "stilllife.runtime._cython"
 
 # A list for -fsanitize=, such as "address,undefined".
 SANITIZERS = os.environ.get("STILLLIFE_SANITIZE")
@@ -50,12 +59,14 @@ extensions = [
     )
     for name, files in MODULES.items()
 ]
+extensions.append(Extension(SHARED, [], extra_compile_args=["-O1", "-g0"]))
 
 setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build/cython-checked" if SANITIZERS else "build/cython",
         compiler_directives=DIRECTIVES,
+        shared_utility_qualified_name=SHARED,
         quiet=True,
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},

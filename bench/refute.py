@@ -10,15 +10,17 @@ import argparse
 import sys
 import time
 
+from helpers import Box
+
 from stilllife.runtime.control import Control, usable_cores
 from stilllife.runtime.memory import allowance_bytes
 from stilllife.sweep import layout
 from stilllife.sweep.costs import fold
 from stilllife.sweep.filter import filtered
-from stilllife.sweep.frontier import Sweep
 from stilllife.sweep.ring import Ring
 from stilllife.sweep.strips import Lookahead
-from stilllife.sweep.waste import LIFE, Flows, WasteModel
+from stilllife.sweep.sweep import Sweep
+from stilllife.sweep.waste import LIFE, Flows
 
 FLOWS = {
     "twelfths": LIFE,
@@ -36,7 +38,7 @@ def main():
     request = parser.parse_args()
 
     started, control = time.perf_counter(), Control(usable_cores(), allowance_bytes(None))
-    model = WasteModel(request.n, request.n, FLOWS[request.flows])
+    model = Box(request.n, request.n, FLOWS[request.flows])
     grid, budget = model.grid, model.cost_of(request.live)
     if request.ring:
         grid = filtered(Ring(grid, control).within(budget), sys.maxsize, request.ring)

@@ -7,13 +7,13 @@ import cpsat
 import process
 import pytest
 import reference
+from helpers import Box
 
 from stilllife.runtime._machine import variants
 from stilllife.runtime.control import Control
 from stilllife.sweep.costs import fold
-from stilllife.sweep.frontier import Sweep
 from stilllife.sweep.strips import Lookahead
-from stilllife.sweep.waste import WasteModel
+from stilllife.sweep.sweep import Sweep
 
 
 def test_20_against_cpsat_on_10(benchmark, record):
@@ -42,7 +42,7 @@ def test_count(benchmark, record, n):
 @pytest.mark.parametrize("kernel", variants())
 def test_cost_per_state(benchmark, record, kernel):
     """One counting sweep of n = 22, with everything in it: strips, sorting and regrouping."""
-    model = WasteModel(22, 22)
+    model = Box(22, 22)
     seconds = {1: [], 2: []}
 
     def both():  # in turn, so that both see the same machine

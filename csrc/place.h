@@ -66,7 +66,7 @@ typedef struct {
 } sl_step;
 
 /* Merging two states of equal excess makes origin first + i, where pairs[i] holds both of
- * theirs. Counts and traces are read off these records when the row is done. */
+ * theirs. Counts are read off these records when the row is done. */
 typedef struct {
     uint64_t *pairs;
     size_t size, first;

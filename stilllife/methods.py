@@ -1,77 +1,182 @@
-"""Chooses an engine for a request, and refuses what it cannot do. Engines load on demand."""
+"""Chooses an engine for a puzzle, and refuses what it cannot do. Engines load on demand."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
-from stilllife.board import Board
+import numpy as np
+from numpy.typing import NDArray
+
 from stilllife.errors import InputError
-from stilllife.options import Options, Task, format_bytes
+from stilllife.limits import format_bytes
+from stilllife.models import rows
+from stilllife.models.deduction import Conflict, deduce
+from stilllife.models.scale import Scale, costs_for
+from stilllife.options import Options, Task
+from stilllife.puzzle import Cells, Puzzle
 from stilllife.runtime.control import Control
 from stilllife.runtime.findings import Findings
+from stilllife.sweep._row import MAX_WIDTH
+from stilllife.sweep.costs import MAX_TOTAL
+from stilllife.sweep.waste import Costs
 
 MAX_SHORT_SIDE = 2_000
 CLASSIC_MAX_AREA = 32_000  # their tables hold 16-bit costs
 HYBRID_MAX_SIDE = 1_000  # it recurses once per row
 
 
+def _nothing(_: NDArray[Any]) -> NDArray[Any]:
+    raise NotImplementedError
+
+
 @dataclass(frozen=True)
 class Plan:
+    """`run` solves, and counts or lists if that is the task. The rest translates for it."""
+
     method: str
     run: Callable[[Findings], None]
-    live_cells: Callable[[int], int]  # the most live cells at this cost or above
-    turned: bool  # whether the engine's patterns are transposed
+    scale: Scale
+    cells: Callable[[NDArray[Any]], Cells] = _nothing  # of a solution
+    solution: Callable[[Cells], NDArray[Any]] = _nothing
+    labelled: Callable[[NDArray[np.uint64]], Cells] = _nothing  # along paths of `Findings.optima`
+    costs: Costs | None = None
 
 
-def plan(board: Board, options: Options, task: Task, control: Control) -> Plan:
+def choose(puzzle: Puzzle, options: Options, task: Task) -> str:
     # What the request asks for, and the methods that can honour it.
+    mirrored, general = puzzle.symmetry == "D2|", ("sweep",)
     needs = {
-        f"symmetry {options.symmetry}": ("be",) if options.symmetry != "C1" else None,
-        "counting every still life": ("be",) if task is Task.COUNT_ALL else None,
-        "counting": ("sweep", "be") if task is Task.COUNT else None,
+        f"the rule {puzzle.rule}": general if puzzle.rule != Puzzle.rule else None,
+        "a template": general if puzzle.fixed is not None else None,
+        "a torus": general if puzzle.torus else None,
+        "minimizing": general if puzzle.worth < 0 else None,
+        f"symmetry {puzzle.symmetry}": None
+        if puzzle.symmetry == "C1"
+        else general + ("be",) * mirrored,
+        "listing": general if task is Task.LIST else None,
+        "counting": ("sweep", "be") if task in (Task.COUNT, Task.COUNT_ALL) else None,
+        "a checkpoint": general if options.checkpoint is not None else None,
+        "a cluster": general if options.clustered else None,
         "no-lookahead": ("hybrid",) if options.no_lookahead else None,
         "no-initial-bound": ("hybrid",) if options.no_initial_bound else None,
         "no-symmetry-pruning": ("hybrid",) if options.no_symmetry_pruning else None,
     }
-    only_be = ("be",) in needs.values()
-    method = options.method if options.method != "auto" else "be" if only_be else "sweep"
+    method = options.method
+    if method == "auto":  # with no budget to prune by, dense tables are the quicker way to count
+        method = "be" if task is Task.COUNT_ALL and general not in needs.values() else "sweep"
     for need, able in needs.items():
         if able and method not in able:
             raise InputError(f"{need} needs --method {' or '.join(able)}, got {options.method}")
-    return {"sweep": _sweep, "be": _be, "hybrid": _hybrid}[method](board, options, task, control)
+    if options.clustered and not _folds(puzzle):
+        raise InputError(
+            f"a cluster takes boards that fold into rows: no torus, and one of the symmetries "
+            f"{' '.join(rows.SYMMETRIES)}"
+        )
+    return method
 
 
-def _sweep(board: Board, options: Options, task: Task, control: Control) -> Plan:
-    from stilllife.sweep._row import MAX_WIDTH
-    from stilllife.sweep.planner import Planner
-    from stilllife.sweep.waste import WasteModel
-
-    width, height = sorted((board.width, board.height))
+def plan(
+    method: str,
+    puzzle: Puzzle,
+    options: Options,
+    task: Task,
+    control: Control,
+    solve_only: bool = False,
+    costs: Costs | None = None,
+) -> Plan:
+    """With `solve_only`, the task decides what is refused, and is then left to the caller."""
+    if method != "sweep":
+        return {"be": _be, "hybrid": _hybrid}[method](puzzle, options, task, control)
+    width = min(rows.folded_sides(puzzle))
     if width > MAX_SHORT_SIDE:
-        raise InputError(f"the shorter side can be at most {MAX_SHORT_SIDE}, got {board}")
-    if task is Task.COUNT and width > MAX_WIDTH:
-        raise InputError(f"to count, the shorter side can be at most {MAX_WIDTH}, got {board}")
-    model = WasteModel(width, height)
+        raise InputError(f"the shorter side can be at most {MAX_SHORT_SIDE}, got {puzzle.board}")
+    if task is not Task.SOLVE and width > MAX_WIDTH and puzzle.fixed is None:
+        raise InputError(
+            f"to count or list, the shorter side can be at most {MAX_WIDTH}, got {puzzle.board}"
+        )
+    try:
+        puzzle = deduce(puzzle)
+    except Conflict as conflict:
+        return _impossible(conflict)
+    # A board too wide for an exact sweep needs the empty pattern to start from.
+    improvable = task is Task.SOLVE and (puzzle.fixed is None or not puzzle.fixed[1].any())
+    wanted = Task.SOLVE if solve_only else task
+    engine = _rows if _folds(puzzle) and (width <= MAX_WIDTH or improvable) else _graph
+    return engine(puzzle, costs or costs_for(puzzle), int(options.seed), wanted, control)
+
+
+def _folds(puzzle: Puzzle) -> bool:
+    return puzzle.symmetry in rows.SYMMETRIES and not puzzle.torus
+
+
+def _impossible(conflict: Conflict) -> Plan:
+    reason, cell = str(conflict), conflict.cell
 
     def run(findings: Findings) -> None:
-        planner = Planner(model.grid, control, findings, int(options.seed))
-        if task is Task.COUNT:
-            planner.count()
-        else:
-            planner.solve()
+        findings.infeasible, findings.reason, findings.count = True, reason, 0
+        findings.stats["conflict"] = cell
 
-    return Plan("sweep", run, model.live_cells, board.width > board.height)
+    return Plan("sweep", run, Scale(0, 1))
 
 
-def _be(board: Board, options: Options, task: Task, control: Control) -> Plan:
+def _rows(puzzle: Puzzle, costs: Costs, seed: int, task: Task, control: Control) -> Plan:
+    from stilllife.sweep.planner import Planner
+
+    model = rows.RowModel(puzzle, costs)
+    if model.grid.width <= MAX_WIDTH and model.grid.ceiling() > MAX_TOTAL:
+        raise InputError(f"{puzzle.board} is too long for this rule's costs to be added up")
+
+    def run(findings: Findings) -> None:
+        planner = Planner(model.grid, control, findings, seed, packed=puzzle.worth > 0)
+        planner.solve()
+        if _unfinished(findings, task):
+            planner.enumerate(listing=task is Task.LIST)
+
+    return Plan("sweep", run, model.scale, model.cells, model.solution, model.labelled, costs)
+
+
+def _graph(puzzle: Puzzle, costs: Costs, seed: int, task: Task, control: Control) -> Plan:
+    from stilllife.models.graph import GraphModel
+    from stilllife.wcsp.bounded import Bounded
+
+    model = GraphModel(puzzle, costs)
+    layers: list[int] = []  # the variable that each sets
+
+    def run(findings: Findings) -> None:
+        findings.stats.update(states=0)
+        if (cost := model.network.cost([0] * model.count)) < model.network.top:
+            findings.offer(cost, np.zeros(model.count, np.int64))
+        engine = Bounded(model.network, model.order, control, findings, seed)
+        engine.solve()
+        if _unfinished(findings, task):
+            findings.optima, layers[:] = engine.optima()
+            findings.count = findings.optima.count
+
+    def labelled(labels: NDArray[np.uint64]) -> Cells:
+        return model.cells(labels[:, np.argsort(layers)])
+
+    return Plan("sweep", run, model.scale, model.cells, model.solution, labelled, costs)
+
+
+def _unfinished(findings: Findings, task: Task) -> bool:
+    """After solving: whether there are optima still to count or to list."""
+    if task is Task.SOLVE or findings.lower_bound > findings.cutoff:
+        return False
+    if findings.infeasible:
+        findings.count = 0
+    return findings.count is None or (task is Task.LIST and findings.count > 0)
+
+
+def _be(puzzle: Puzzle, options: Options, task: Task, control: Control) -> Plan:
     from stilllife.classic import elimination
 
-    mirrored = options.symmetry == "D2|"
+    board, mirrored = puzzle.board, puzzle.symmetry == "D2|"
     turned = board.width > board.height and not mirrored
     width, height = (board.height, board.width) if turned else (board.width, board.height)
     shape = elimination.Shape(width, mirrored)
     needed = elimination.needed_bytes(shape, height, task is Task.COUNT, task is Task.COUNT_ALL)
-    instead = "a smaller board" if mirrored or task is Task.COUNT_ALL else "--method sweep"
-    _check_fit("be", board, needed, shape.cells <= elimination.MAX_CELLS, control, instead)
+    instead = "a smaller board" if task is Task.COUNT_ALL else "--method sweep"
+    _check_fit("be", puzzle, needed, shape.cells <= elimination.MAX_CELLS, control, instead)
 
     def run(findings: Findings) -> None:
         engine = elimination.Elimination(shape, height, control, findings, int(options.seed))
@@ -79,13 +184,13 @@ def _be(board: Board, options: Options, task: Task, control: Control) -> Plan:
         if task is Task.COUNT_ALL:
             engine.count_all()
 
-    return Plan("be", run, lambda dead: width * height - dead, turned)
+    return _classic("be", run, puzzle, turned)
 
 
-def _hybrid(board: Board, options: Options, task: Task, control: Control) -> Plan:
+def _hybrid(puzzle: Puzzle, options: Options, task: Task, control: Control) -> Plan:
     from stilllife.classic import hybrid
 
-    width, height = sorted((board.width, board.height))
+    width, height = sorted((puzzle.board.width, puzzle.board.height))
     switches = hybrid.Switches(
         lookahead=not options.no_lookahead,
         initial_bound=not options.no_initial_bound,
@@ -93,21 +198,27 @@ def _hybrid(board: Board, options: Options, task: Task, control: Control) -> Pla
     )
     needed = hybrid.needed_bytes(width, height, switches, control.threads)
     indexable = width <= hybrid.MAX_WIDTH and height <= HYBRID_MAX_SIDE
-    _check_fit("hybrid", board, needed, indexable, control, "--method sweep")
+    _check_fit("hybrid", puzzle, needed, indexable, control, "--method sweep")
 
     def run(findings: Findings) -> None:
         hybrid.Hybrid(width, height, switches, control, findings, int(options.seed)).solve()
 
-    return Plan("hybrid", run, lambda dead: width * height - dead, board.width > board.height)
+    return _classic("hybrid", run, puzzle, width < puzzle.board.width)
+
+
+def _classic(method: str, run: Callable[[Findings], None], puzzle: Puzzle, turned: bool) -> Plan:
+    """The paper's cost is the number of dead cells."""
+    return Plan(method, run, Scale(puzzle.area, 1), np.transpose if turned else np.asarray)
 
 
 def _check_fit(
-    method: str, board: Board, needed: float, indexable: bool, control: Control, instead: str
+    method: str, puzzle: Puzzle, needed: float, indexable: bool, control: Control, instead: str
 ) -> None:
+    board = puzzle.board
     if needed > control.memory.limit_bytes:
         raise InputError(
             f"--method {method} needs about {format_bytes(needed)} for {board}, and may use "
             f"{format_bytes(control.memory.limit_bytes)}: try {instead}"
         )
-    if not indexable or board.width * board.height > CLASSIC_MAX_AREA:
+    if not indexable or puzzle.area > CLASSIC_MAX_AREA:
         raise InputError(f"{board} is too large for the tables of --method {method}: try {instead}")

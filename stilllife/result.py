@@ -1,16 +1,15 @@
 """What a run reports, while it goes and when it ends."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from stilllife.pattern import Pattern
-
-Status = Literal["optimal", "infeasible", "feasible", "unknown"]
+from stilllife.runtime.findings import Status
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """The best pattern found, and what was proved: no pattern has more than `bound` live cells."""
+    """The best pattern found, and what was proved: no pattern beats `bound` live cells."""
 
     status: Status
     width: int
@@ -25,6 +24,9 @@ class Result:
     seconds: float
     stats: dict[str, Any]
     count: int | None = None  # from `count`, unless it was stopped
+    torus: bool = False
+    minimize: bool = False
+    distinct: bool = False  # whether `count` takes rotations and reflections as one
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,11 +38,3 @@ class Progress:
     seconds: float
     stage: str
     fraction: float
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a run. `result` is the best it had."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__()
-        self.result = result

@@ -1,4 +1,4 @@
-"""The 3x3 window as a 9-bit number, and Life's rule on it.
+"""The 3x3 window as a 9-bit number, and a rule on it.
 
 The cells are numbered in reading order from the highest bit:
 
@@ -10,11 +10,12 @@ The cells are numbered in reading order from the highest bit:
 import numpy as np
 from numpy.typing import NDArray
 
-RULE = "B3/S23"
+from stilllife.rule import LIFE, Rule
 
 BITS = np.arange(8, -1, -1).reshape(3, 3)
 CELLS = np.arange(512)[:, None, None] >> BITS & 1  # [window, y, x]
 CENTRE = CELLS[:, 1, 1]
+COMPASS_BITS = np.array([[128, 1, 2], [64, 0, 4], [32, 16, 8]])  # as rule.py numbers neighbours
 
 
 def encode(cells: NDArray[np.integer]) -> NDArray[np.int64]:
@@ -23,7 +24,19 @@ def encode(cells: NDArray[np.integer]) -> NDArray[np.int64]:
     return numbers
 
 
-def stable() -> NDArray[np.bool_]:
+def numbers(plane: NDArray[np.bool_]) -> NDArray[np.uint16]:
+    """The number of each window that lies wholly in the plane."""
+    cells = plane.astype(np.uint16)
+    rows = cells[:, :-2] << 2 | cells[:, 1:-1] << 1 | cells[:, 2:]
+    return np.asarray(rows[:-2] << 6 | rows[1:-1] << 3 | rows[2:], np.uint16)
+
+
+def stable(rule: Rule = LIFE) -> NDArray[np.bool_]:
     """For each window, whether the rule leaves its centre as it is."""
-    neighbours = CELLS.sum(axis=(1, 2)) - CENTRE
-    return np.asarray(np.where(CENTRE, (neighbours == 2) | (neighbours == 3), neighbours != 3))
+    around = (CELLS * COMPASS_BITS).sum(axis=(1, 2)).tolist()
+    return np.array(
+        [
+            each in rule.survivals if live else each not in rule.births
+            for each, live in zip(around, CENTRE.tolist(), strict=True)
+        ]
+    )

@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from stilllife import cli
 from stilllife.runtime import memory
 from stilllife.runtime._machine import variants
 from stilllife.sweep import frontier
@@ -24,6 +25,18 @@ if os.environ.get("STILLLIFE_SANITIZE"):
 @pytest.fixture(params=variants())
 def kernel(request):
     return request.param
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Runs a command line in this process, in a new folder: its exit code, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        code = cli.main(line.split() if isinstance(line, str) else [*map(str, line)])
+        return code, *capsys.readouterr()
+
+    return run
 
 
 @pytest.fixture

@@ -4,17 +4,20 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from hypothesis import strategies as st
 from oracles import random_grid
 
+from stilllife import rule
 from stilllife.runtime.control import Control
 from stilllife.runtime.findings import Findings
-from stilllife.sweep.costs import fold
-from stilllife.sweep.frontier import Sweep
+from stilllife.sweep import waste
+from stilllife.sweep.costs import CostGrid, fold
 from stilllife.sweep.search import Search
 from stilllife.sweep.strips import Lookahead
-from stilllife.sweep.waste import LIFE, WasteModel
+from stilllife.sweep.sweep import Sweep
+from stilllife.sweep.waste import LIFE
 
 COMMAND = [sys.executable, "-m", "stilllife"]
 
@@ -32,6 +35,22 @@ def control(threads=1, kernel=None):
     return Control(threads, 2 << 30, kernel)
 
 
+class Box:
+    """Life's waste on a box, the way round that it is given."""
+
+    def __init__(self, width, height, flows=LIFE):
+        costs = waste.costs(rule.LIFE, flows)
+        self.total, unit = costs.per_window * (width + 2) * (height + 2), costs.per_cell
+        index = np.zeros((height + 2, width + 2), np.int32)
+        self.grid = CostGrid(np.array([costs.table], np.uint32), index, unit, self.total % unit)
+
+    def cost_of(self, live):
+        return self.total - self.grid.unit * live
+
+    def live_cells(self, cost):
+        return (self.total - cost) // self.grid.unit
+
+
 def swept(grid, layout, budget, threads=1, kernel=None, **settings):
     sweep = Sweep(Lookahead(fold(grid), layout, control(threads, kernel)), budget, **settings)
     while not sweep.done:
@@ -45,14 +64,14 @@ def searched(grid, run, findings, layouts=()):
     while not search.finished:
         search.play_round()
     if not findings.infeasible:
-        search.count()
+        search.enumerate()
 
 
 def counted(width, height, *, flows=LIFE, layout=None, threads=1, kernel=None):
     """The optimum, its count and a pattern."""
-    model, findings = WasteModel(width, height, flows), Findings()
+    model, findings = Box(width, height, flows), Findings()
     searched(model.grid, control(threads, kernel), findings, [layout] if layout else [])
-    return model.live_cells(findings.cost), findings.count, findings.cells.tolist()
+    return model.live_cells(findings.cost), findings.count, findings.solution.tolist()
 
 
 @st.composite
@@ -77,3 +96,25 @@ def small_grids(draw, cells=14):
         draw(st.sampled_from([0, 1, 3, 100, 300, 10_000])),
         draw(st.sampled_from([0, 0, 0.02, 0.1])),
     )
+
+
+def runs_that_fail(monkeypatch, owner, name, fail, run):
+    """The results of `run` when the first, second, ... call of a method does `fail` first."""
+    original, left = getattr(owner, name), 0
+
+    def counted(self, *arguments):
+        nonlocal left
+        left -= 1
+        if left == 0:
+            fail(self)
+        return original(self, *arguments)
+
+    monkeypatch.setattr(owner, name, counted)
+    calls = 1
+    while True:
+        left = calls
+        result = run()
+        if left > 0:
+            return
+        yield result
+        calls += 1 + calls // 12

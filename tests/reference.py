@@ -17,6 +17,14 @@ def _lines(name):
     return path.read_text().splitlines()
 
 
+def table(folder, name):
+    """The rows of a table of public files, for `parametrize`: each has its `path`."""
+    if not (DATA / folder / name).exists():
+        return [pytest.param(None, marks=pytest.mark.skip("no public files; set STILLLIFE_DATA"))]
+    rows = csv.DictReader((DATA / folder / name).read_text().splitlines(), delimiter="\t")
+    return [pytest.param({**r, "path": DATA / folder / r["file"]}, id=r["file"]) for r in rows]
+
+
 def square(n, column):
     """A cell of squares.tsv, or None if it is empty."""
     row = next(r for r in csv.DictReader(_lines("squares.tsv"), delimiter="\t") if int(r["n"]) == n)

@@ -3,13 +3,15 @@
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import fields
 
 import numpy as np
 import pytest
 from oracles import all_patterns, still_lifes
 
 import stilllife
-from stilllife.options import Keywords, Options, parse_bytes
+from stilllife.limits import parse_bytes
+from stilllife.options import Keywords, NetworkKeywords, NetworkOptions, Options
 from stilllife.sweep.planner import Planner
 from stilllife.verify import unstable_cells
 
@@ -74,8 +76,11 @@ def test_memory_sizes(text, size):
     assert parse_bytes(text) == size
 
 
-def test_the_typed_keywords_are_the_options():
-    assert Keywords.__annotations__ == Options.__annotations__
+@pytest.mark.parametrize(
+    ("keywords", "options"), [(Keywords, Options), (NetworkKeywords, NetworkOptions)]
+)
+def test_the_typed_keywords_are_the_options(keywords, options):
+    assert keywords.__annotations__.keys() == {field.name for field in fields(options)}
 
 
 def test_odd_but_valid_options():
@@ -104,7 +109,7 @@ def test_a_wrong_pattern_never_leaves_the_solver(monkeypatch, damage):
 
     def damaged(self):
         solve(self)
-        self.findings.cells = damage(self.findings.cells)
+        self.findings.solution = damage(self.findings.solution)
 
     monkeypatch.setattr(Planner, "solve", damaged)
     with pytest.raises(RuntimeError, match="checker rejected"):
@@ -127,7 +132,8 @@ def test_a_pattern_is_an_immutable_value():
 def test_a_small_solve_loads_nothing_heavy():
     script = (
         "import sys, stilllife; stilllife.solve(12);"
-        "print(*{'rich', 'numpy.random', 'stilllife.classic'} & sys.modules.keys())"
+        "heavy = 'rich numpy.random stilllife.classic stilllife.wcsp highspy PIL distributed';"
+        "print(*set(heavy.split()) & sys.modules.keys())"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert loaded == ([] if int(np.__version__[0]) >= 2 else ["numpy.random"])

@@ -76,7 +76,7 @@ def test_kernels_threads_and_slices_change_nothing(kernel, monkeypatch):
     def counted(run):
         findings = Findings()
         Elimination(Shape(9, mirrored=False), 9, run, findings).solve(count=True)
-        return findings.count, findings.cells.tolist()
+        return findings.count, findings.solution.tolist()
 
     expected = counted(control(1, "scalar"))
     monkeypatch.setattr(elimination, "SLICE_ENTRIES", 500)

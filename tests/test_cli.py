@@ -12,20 +12,9 @@ import pytest
 from helpers import COMMAND, command
 
 import stilllife
-from stilllife import api, cli, formats
+from stilllife import api, files
 
 FIXTURES = Path(__file__).parent / "fixtures"
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        code = cli.main(line.split() if isinstance(line, str) else line)
-        return code, *capsys.readouterr()
-
-    return run
 
 
 def test_the_headline():
@@ -45,7 +34,8 @@ def test_json(run, line):
     record = json.loads(out)
     assert (code, err) == (0, "")
     assert " ".join(record) == (
-        "status width height rule symmetry live dead bound pattern method seconds stats"
+        "status width height rule symmetry live dead bound pattern method seconds stats "
+        "torus minimize"
     )
     assert (record["width"], record["height"], record["live"], record["dead"]) == (6, 4, 14, 10)
     assert [len(row) for row in record["pattern"]] == [6] * 4
@@ -60,8 +50,8 @@ def test_count(run):
 
 def test_a_count_of_thousands_of_digits_is_printed():
     script = (
-        "import sys, dataclasses; from stilllife import api, __main__; run = api.run;"
-        "api.run = lambda *a: dataclasses.replace(run(*a), count=10**5000);"
+        "import sys, dataclasses; from stilllife import __main__, job; run = job.Job.run;"
+        "job.Job.run = lambda *a: dataclasses.replace(run(*a), count=10**5000);"
         "sys.argv[1:] = ['count', '2', '--json']; __main__.main()"
     )
     assert "1" + "0" * 5000 in subprocess.check_output([COMMAND[0], "-c", script], text=True)
@@ -97,9 +87,8 @@ def test_stopped_runs(run):
         ("4x9000 --method be", "too large"),
         ("3x2000 --method hybrid", "too large"),
         ("count 30 --any", "try a smaller board"),
-        ("count 5 --any --method sweep", "needs --method be"),
         ("count 5 --method hybrid", "needs --method sweep or be"),
-        ("5 --symmetry D2| --method hybrid", "needs --method be"),
+        ("5 --symmetry D2| --method hybrid", "needs --method sweep or be"),
         ("5 --symmetry D3", "'D3'"),
         ("5 --no-lookahead", "needs --method hybrid"),
         ("5 --no-initial-bound --method be", "needs --method hybrid"),
@@ -115,6 +104,36 @@ def test_stopped_runs(run):
         ("5 --json --format rle", "not allowed"),
         ("5 -o best.txt", ".rle, .cells, .json"),
         ("5 -o nowhere/best.rle", "No such file"),
+        ("5 --rule B9/S23", "at most 8 neighbours"),
+        ("5 --rule B03/S23", "B0 rules"),
+        ("5 --rule B3/S23:P5,5", "leave it out"),
+        ("5 --rule B3/S23:T6,6", "not the size"),
+        ("5 --rule B36/S23 --method be", "the rule B36/S23 needs --method sweep"),
+        ("5x4 --symmetry C4", "needs a square"),
+        ("5 --symmetry C2_4", "places the centre"),
+        ("5 --margin 2", "template"),
+        ("--template nothing.txt", "No such file"),
+        ("--template O? --margin -1", "margin"),
+        ("--template O? --margin 99999", "at most 10000"),
+        ("5 --template O?", "is 2x1, not 5x5"),
+        ("1000 --symmetry C2", "at most 10000 cells to choose"),
+        ("5 --torus --format apgcode", "no apgcode"),
+        ("count 10x3000 --distinct", "at most 20000 cells"),
+        ("list 5 --sample -1", "sample"),
+        ("list 5 --method be", "listing needs"),
+        ("list 12 -o all.png", "use --limit"),
+        ("verify nothing.rle", "No such file"),
+        ("verify .", "directory"),
+        ("verify xs4_33 --rule 23/3/4", "Generations"),
+        ("export 5", "-o"),
+        ("export 500 -o big.wcsp", "at most 10000"),
+        ("export 5 -o board.rle", ".wcsp, .wcnf"),
+        ("wcsp nothing.wcsp", "No such file"),
+        ("wcsp x.wcsp --method be --bound nc", "bound needs --method search"),
+        ("wcsp x.wcsp --eliminate many", "'many'"),
+        ("wcsp x.wcsp --i-bound 0", "at least 1"),
+        ("5 --checkpoint saved --method be", "a checkpoint needs"),
+        ("5 --scheduler x --torus", "fold into rows"),
         (["5", "two\nlines"], "two lines"),
     ],
 )
@@ -125,7 +144,7 @@ def test_bad_input_gets_one_line(run, line, cause):
 
 
 def test_a_bad_output_path_fails_before_the_search(run, monkeypatch):
-    monkeypatch.delattr(api, "run")
+    monkeypatch.delattr(api, "job")
     Path("folder.rle").mkdir()
     assert run("20 -o folder.rle")[0] == 2
     assert os.listdir() == ["folder.rle"]
@@ -135,7 +154,7 @@ def test_a_result_that_cannot_be_saved_is_printed(run, monkeypatch):
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(formats, "write_atomically", full)
+    monkeypatch.setattr(files, "write_atomically", full)
     code, out, err = run("2 -q -o best.rle")
     assert (code, out[:6]) == (2, "OO\nOO\n")
     assert err == "stilllife: cannot write 'best.rle': No space left on device\n"

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import stilllife
-from stilllife import render
+from stilllife.cli import render
 from stilllife.formats import WRITERS, rle
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -29,7 +29,7 @@ def decode(text):
 
 @given(BOXES)
 def test_rle_holds_the_cells_in_its_shortest_form(cells):
-    text = rle.write(cells, ())
+    text = rle.write(cells, "B3/S23", ())
     assert decode(text) == cells.tolist()
     body = text.splitlines()[1:]
     assert all(len(line) <= 70 and not line[-1].isdigit() for line in body)
@@ -45,13 +45,15 @@ def test_the_patterns_in_the_docs_are_what_the_results_say(path):
 
 
 def test_rle_examples():
-    assert rle.write(np.pad(TUB, 2), ()) == "x = 7, y = 7, rule = B3/S23\n2$3bo$2bobo$3bo!\n"
-    assert rle.write(np.zeros((1, 1), bool), ()) == "x = 1, y = 1, rule = B3/S23\n!\n"
+    assert (
+        rle.write(np.pad(TUB, 2), "B3/S23", ()) == "x = 7, y = 7, rule = B3/S23\n2$3bo$2bobo$3bo!\n"
+    )
+    assert rle.write(np.zeros((1, 1), bool), "B3/S23", ()) == "x = 1, y = 1, rule = B3/S23\n!\n"
 
 
 @pytest.mark.parametrize(("style", "mark"), [("rle", "#C "), ("cells", "!")])
 def test_a_comment_cannot_break_out(style, mark):
-    lines = WRITERS[style](TUB, ["one\n3o!\rtwo"]).splitlines()
+    lines = WRITERS[style](TUB, "B3/S23", ["one\n3o!\rtwo"]).splitlines()
     assert lines[:3] == [f"{mark}one", f"{mark}3o!", f"{mark}two"]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import reference
-from helpers import control, searched
+from helpers import Box, control, searched
 from oracles import all_patterns, costs_of, random_grid
 
 import stilllife
@@ -13,7 +13,6 @@ from stilllife.sweep.bands import Canvas
 from stilllife.sweep.dive import Dive
 from stilllife.sweep.planner import Planner
 from stilllife.sweep.ring import Ring
-from stilllife.sweep.waste import WasteModel
 
 
 @pytest.mark.parametrize("turns", range(4))
@@ -34,7 +33,7 @@ def test_a_wide_beam_finds_the_best_rectangle_for_its_surroundings(corner, turns
 @pytest.mark.parametrize("size", [(25, 25), (31, 70), (75, 40)], ids=str)
 @pytest.mark.parametrize("beam", [1, 40])
 def test_bands_never_make_a_pattern_worse_or_unstable(size, beam):
-    grid, random = WasteModel(*size).grid, np.random.default_rng(beam)
+    grid, random = Box(*size).grid, np.random.default_rng(beam)
     cells = bands.repeated_patch(grid, 0, control())
     populations = [cells.sum()]
     for _, better in bands.improve(grid, cells, beam, random, control(2)):
@@ -60,7 +59,7 @@ def test_batches_cover_the_board_and_never_share_a_window(width):
 def test_a_dive_fills_a_ring_with_bands(monkeypatch):
     monkeypatch.setattr(dive, "ALL_THE_WAY", 0)
     monkeypatch.setattr(dive, "BAND_DEPTH", 12)
-    model = WasteModel(33, 33)
+    model = Box(33, 33)
     root = Ring(model.grid, control(), 5).within(model.cost_of(563))
     cells = Dive(root, 30_000, [0], control()).run(model.cost_of(555))
     assert stilllife.Pattern(cells).is_still_life()
@@ -75,9 +74,12 @@ def test_the_planner_solves_random_costs_the_way_large_boards_go(monkeypatch, se
     grid = random_grid(*size, seed, dearest=2, forbidden=[0.05, 0.2, 0.5][seed % 3])
     plain, found = Findings(), Findings()
     searched(grid, control(), plain)
-    Planner(grid, control(2), found).count()
+    solver = Planner(grid, control(2), found)
+    solver.solve()
+    if not found.infeasible:
+        solver.enumerate()
     assert (found.infeasible, found.cost) == (plain.infeasible, plain.cost)
-    assert found.count == (plain.count or 0)
+    assert found.count == plain.count
 
 
 @pytest.mark.parametrize("n", [26, 28, 30, 32, 35])
@@ -99,7 +101,7 @@ def test_a_dive_gives_the_same_pattern_on_any_number_of_threads():
     "size", [(15, 40), (18, 31), (21, 21), (22, 22), (22, 27), (25, 25)], ids=str
 )
 def test_rings_and_plain_sweeps_agree_on_larger_counts(monkeypatch, size):
-    model, plain = WasteModel(*size), Findings()
+    model, plain = Box(*size), Findings()
     searched(model.grid, control(2), plain)
     monkeypatch.setattr(planner, "PLAIN_WIDTH", 0)
     result = stilllife.count(size)

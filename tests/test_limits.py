@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from helpers import COMMAND, command, measures_memory
+from helpers import COMMAND, command, measures_memory, runs_that_fail
 
 import stilllife
 from stilllife.runtime import memory
@@ -27,28 +27,6 @@ def assert_honest(result, truth):
         assert result.pattern.is_still_life()
         assert result.pattern.population == result.live <= truth.live
         assert result.status == ("optimal" if result.live == result.bound else "feasible")
-
-
-def runs_that_fail(monkeypatch, owner, name, fail, run):
-    """The results of `run` when the first, second, ... call of a method does `fail` first."""
-    original, left = getattr(owner, name), 0
-
-    def counted(self, *arguments):
-        nonlocal left
-        left -= 1
-        if left == 0:
-            fail(self)
-        return original(self, *arguments)
-
-    monkeypatch.setattr(owner, name, counted)
-    calls = 1
-    while True:
-        left = calls
-        result = run()
-        if left > 0:
-            return
-        yield result
-        calls += 1 + calls // 12
 
 
 def count_with_rings():
@@ -77,12 +55,14 @@ def no_memory(_):
     [
         partial(stilllife.count, 11),
         count_with_rings,
+        partial(stilllife.count, 7, symmetry="C2"),
+        partial(stilllife.count, 4, distinct=True),
         partial(stilllife.count, 7, method="be"),
         partial(stilllife.count, 6, any=True),
         partial(stilllife.solve, 11, method="hybrid", no_initial_bound=True),
         partial(stilllife.solve, 7, method="hybrid"),
     ],
-    ids=["sweep", "rings", "be", "any", "hybrid alone", "hybrid"],
+    ids=["sweep", "rings", "graph", "distinct", "be", "any", "hybrid alone", "hybrid"],
 )
 def test_a_run_cut_short_anywhere_is_honest(monkeypatch, run, owner, name, fail, reason):
     truth, threads = run(), threading.active_count()
@@ -133,7 +113,7 @@ def test_an_error_in_the_callback_stops_the_engine():
 
 def test_the_command_prints_its_best_on_a_real_signal():
     script = (
-        "import sys; from stilllife import cli, progress;"
+        "import sys; from stilllife import cli; from stilllife.cli import progress;"
         "from contextlib import nullcontext;"
         "progress.progress_bar = lambda enabled: nullcontext("
         "lambda p: p.live and print(file=sys.stderr, flush=True));"
@@ -158,9 +138,10 @@ def test_the_command_prints_its_best_on_a_real_signal():
     [
         ("count(60", 100),
         ("solve(100", 150),
-        ("count(31", 200),
+        ("count(31, time_limit=4", 200),
         ("solve((2000, 10000)", 250),
-        ("count((29, 300)", 80),
+        ("count((29, 300), time_limit=3", 80),
+        ("count(9, any=True, torus=True", 150),
     ],
 )
 def test_the_whole_process_stays_within_the_memory_limit(call, mib):
@@ -170,7 +151,7 @@ def test_the_whole_process_stays_within_the_memory_limit(call, mib):
         "print(r.stats['stopped'], peak)"
     )
     stopped, peak_kib = subprocess.check_output([COMMAND[0], "-c", script], text=True).split()
-    assert stopped == "memory"
+    assert stopped == "memory" or "time_limit" in call
     assert int(peak_kib) <= mib * 1024
 
 

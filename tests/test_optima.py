@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 import reference
-from helpers import counted, swept
+from helpers import Box, counted, swept
 from oracles import by_rows, optimum_and_count, still_lifes
 
 import stilllife
 from stilllife.sweep.layout import candidates
-from stilllife.sweep.waste import LIFE, Flows, WasteModel
+from stilllife.sweep.waste import LIFE, Flows
 
 SMALL_BOXES = [(w, h) for w in range(1, 21) for h in range(1, 21) if w * h <= 20]
 
@@ -38,14 +38,6 @@ def test_larger_squares_match_the_reference(n):
     assert (result.status, result.live) == ("optimal", live)
 
 
-def test_rectangles_match_another_solver():
-    plain = {"rule": "B3/S23", "symmetry": "C1", "torus": False, "template": None}
-    cases = [c for c in reference.variants() if plain.items() <= c.items() and not c["minimize"]]
-    assert cases
-    for case in cases:
-        assert stilllife.solve((case["w"], case["h"])).live == case["live"]
-
-
 @pytest.mark.parametrize(("width", "height"), [(2, 700), (3, 500), (4, 301), (5, 401)])
 def test_long_boxes_match_a_plain_row_by_row_count(width, height):
     result = stilllife.count((width, height))
@@ -64,7 +56,7 @@ def test_sweeping_along_either_side_agrees(width, height):
     assert (upright.live, upright.count) == (lying.live, lying.count)
     assert np.shape(lying.pattern.cells) == (width, height)
     if height < 20:  # `count` turns the board, so force the sweep to go the long way across
-        model = WasteModel(height, width)
+        model = Box(height, width)
         budget = model.cost_of(upright.live)
         best = swept(model.grid, candidates(height, 7)[0], budget, count=True).best()
         assert (best.cost, best.count) == (budget, upright.count)

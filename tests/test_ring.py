@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import control, searched, small_grids, swept
+from helpers import Box, control, searched, small_grids, swept
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from oracles import all_patterns, costs_of, random_grid, window_numbers
@@ -13,7 +13,6 @@ from stilllife.sweep.costs import FORBIDDEN
 from stilllife.sweep.filter import filtered
 from stilllife.sweep.ring import Ring
 from stilllife.sweep.search import Search
-from stilllife.sweep.waste import WasteModel
 
 
 def ring_costs(grid, patterns, depth):
@@ -76,7 +75,7 @@ def test_on_random_costs_the_filter_changes_no_count(monkeypatch, size, seed):
 )
 @pytest.mark.parametrize("depth", [4, 7, 9])
 def test_on_life_the_filter_changes_no_count(size, depth):
-    grid, plain = WasteModel(*size).grid, Findings()
+    grid, plain = Box(*size).grid, Findings()
     searched(grid, control(), plain)
     narrowed = filtered(Ring(grid, control(), min(depth - 2, 5)).within(plain.cost), 10**7, depth)
     sweep = swept(narrowed, layout.candidates(size[0], 7)[0], plain.cost, count=True)
@@ -100,7 +99,7 @@ def test_a_sampled_ring_costs_what_its_cells_cost(seed):
 @pytest.mark.parametrize("n", [6, 10, 12, 14, 18])
 def test_a_ring_that_reaches_the_middle_refutes_one_cell_more(n):
     """So the tests above do not pass by keeping everything."""
-    grid, plain = WasteModel(n, n).grid, Findings()
+    grid, plain = Box(n, n).grid, Findings()
     searched(grid, control(), plain)
     ring = Ring(grid, control(), 5).within(plain.cost - grid.unit)
     assert [each.depth for each in depths(ring)][-1:] != [ring.max_depth]
@@ -120,7 +119,7 @@ def test_closing_removes_paths_that_only_pair_up():
 
 
 def test_a_search_on_a_filtered_grid_proves_no_more_than_its_limit():
-    model = WasteModel(12, 12)
+    model = Box(12, 12)
     budget = model.cost_of(78)
     findings = Findings()
     search = Search(

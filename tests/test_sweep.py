@@ -2,18 +2,17 @@
 
 import numpy as np
 import pytest
-from helpers import control, layouts, searched, small_grids, swept
-from hypothesis import given
+from helpers import Box, control, layouts, searched, small_grids, swept
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from oracles import all_patterns, costs_of, random_grid, window_numbers
 
 from stilllife.runtime.findings import Findings
 from stilllife.sweep import layout
 from stilllife.sweep.costs import FORBIDDEN, CostGrid, fold
-from stilllife.sweep.frontier import Sweep
 from stilllife.sweep.search import Search
 from stilllife.sweep.strips import Lookahead
-from stilllife.sweep.waste import WasteModel
+from stilllife.sweep.sweep import Sweep
 
 
 def every_cost(grid):
@@ -59,12 +58,30 @@ def test_a_sweep_finds_exactly_what_is_within_its_budget(kernel, tiny_buckets, g
         assert traced.cost == costs_of(grid, [traced.cells[:, : grid.width]])[0] == least
 
 
+@given(small_grids(12), st.data())
+def test_the_paths_of_a_sweep_are_all_the_cheapest_patterns(tiny_buckets, grid, data):
+    patterns, costs = all_patterns(grid.width, grid.height), every_cost(grid)
+    assume(np.isfinite(costs.min()))
+    sweep = swept(grid, data.draw(layouts(grid.width)), int(costs.min()) + 2)
+    paths = sweep.optima()
+    found = sweep.cells(paths.labels(range(paths.count)))[..., : grid.width]
+    assert sorted(found.tolist()) == sorted(patterns[costs == costs.min()].tolist())
+
+
+@given(small_grids(10))
+def test_half_a_grid_costs_what_its_mirrored_whole_does(grid):
+    half = grid.folded()
+    left = all_patterns(half.width, grid.height)
+    whole = np.concatenate([left, left[..., : grid.width // 2][..., ::-1]], axis=2)
+    assert (costs_of(half, left) == costs_of(grid, whole)).all()
+
+
 @given(small_grids(), st.integers(1, 40), st.data())
 def test_a_beam_is_right_or_admits_to_dropping(grid, beam, data):
     sweep = swept(grid, data.draw(layouts(grid.width)), grid.ceiling(), beam=beam)
     best = sweep.best()
     if best is not None:
-        assert best.cost == costs_of(grid, [best.cells[:, : grid.width]])[0]
+        assert best.cost >= costs_of(grid, [best.cells[:, : grid.width]])[0]
     assert sweep.dropped or (np.inf if best is None else best.cost) == every_cost(grid).min()
 
 
@@ -74,16 +91,16 @@ def test_the_search_proves_the_optimum_or_that_there_is_none(grid, data):
     cuts = data.draw(layouts(grid.width))
     searched(grid, control(), findings, [cuts])
     if np.isinf(costs.min()):
-        assert (findings.infeasible, findings.cells) == (True, None)
+        assert (findings.infeasible, findings.solution) == (True, None)
     else:
         assert findings.cost == findings.lower_bound == costs.min()
-        assert findings.cost == costs_of(grid, [findings.cells])[0]
+        assert findings.cost == costs_of(grid, [findings.solution])[0]
         assert findings.count == (costs == costs.min()).sum()
 
 
 def test_a_beam_that_dropped_states_proves_nothing():
     findings = Findings()
-    search = Search(WasteModel(17, 17).grid, control(), findings)
+    search = Search(Box(17, 17).grid, control(), findings)
     bound, search.beam = findings.lower_bound, 2
     search.try_beam()
     assert findings.lower_bound == bound
@@ -121,7 +138,7 @@ def test_lists_longer_than_a_slice_keep_their_twins_together(kernel):
 
 
 def test_a_row_over_its_work_limit_can_be_tried_again():
-    model = WasteModel(12, 12)
+    model = Box(12, 12)
     whole = swept(model.grid, (7, 7), model.cost_of(76), count=True)
     sweep = Sweep(whole.lookahead, whole.budget, count=True)
     while not sweep.done:

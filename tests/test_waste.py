@@ -3,10 +3,12 @@
 import highspy
 import numpy as np
 import pytest
+from helpers import Box
 from oracles import costs_of, still_lifes, window_numbers
 
-from stilllife import window
-from stilllife.sweep.waste import LIFE, Flows, WasteModel, possible_windows, waste
+from stilllife import rule, window
+from stilllife.sweep import flows, waste
+from stilllife.sweep.waste import LIFE, Flows, net_flow, possible_windows
 
 STABLE = window.stable()
 
@@ -16,8 +18,7 @@ def linear_program():
     model = highspy.Highs()
     model.silent()
     flows = [model.addVariable(-1, 1) for _ in LIFE.blocks]
-    plain = waste(Flows(2, {}))
-    effects = np.array([waste(Flows(2, {block: 1})) - plain for block in LIFE.blocks]).T
+    effects = np.array([net_flow({block: 1}) for block in LIFE.blocks]).T
     balances = [
         model.qsum(float(a) * flow for a, flow in zip(effects[w], flows, strict=True))
         - int(window.CENTRE[w])
@@ -49,7 +50,8 @@ def test_the_stored_flows_come_out_of_the_linear_program():
     model.maximize(100 * model.qsum(wasteful) - model.qsum(sizes))
     derived = [LIFE.scale * model.val(flow) for flow in flows]
     assert derived == pytest.approx(list(LIFE.blocks.values()), abs=1e-4)
-    assert (waste(LIFE)[STABLE].min(), (waste(LIFE)[STABLE] == 0).sum()) == (0, 144)
+    wasted = (6 - 12 * window.CENTRE + net_flow(LIFE.blocks))[STABLE]
+    assert (wasted.min(), (wasted == 0).sum()) == (0, 144)
 
 
 def test_the_stored_blocks_are_all_that_can_carry_a_flow():
@@ -69,7 +71,7 @@ def test_the_stored_blocks_are_all_that_can_carry_a_flow():
 
 @pytest.mark.parametrize("flows", [LIFE, Flows(2, {}), Flows(8, {0b01_10_11: 7, 0b00_01_00: -9})])
 def test_waste_is_exactly_the_missing_cells(flows):
-    patterns, model = still_lifes(4, 5), WasteModel(4, 5, flows)
+    patterns, model = still_lifes(4, 5), Box(4, 5, flows)
     for cost, live in zip(costs_of(model.grid, patterns), patterns.sum(axis=(1, 2)), strict=True):
         assert (cost, live) == (model.cost_of(int(live)), model.live_cells(int(cost)))
         assert model.grid.round_up(int(cost) - flows.scale + 1) == cost
@@ -83,4 +85,20 @@ def test_no_still_life_has_a_window_that_was_ruled_out():
 
 def test_flows_that_would_not_cancel_are_refused():
     with pytest.raises(ValueError, match="own mirror image"):
-        waste(Flows(2, {0b01_00_10: 1}))
+        net_flow({0b01_00_10: 1})
+
+
+@pytest.mark.parametrize(
+    ("name", "density"),
+    [
+        ("B3/S23", 1 / 2),
+        ("B36/S23", 1 / 2),
+        ("B3/S12345", 12 / 17),
+        ("B34/S34", 8 / 13),
+        ("B1/S", 0),
+    ],
+)
+def test_the_flows_of_other_rules_reach_their_least_density(name, density):
+    parsed = rule.parse(name)[0]
+    costs = waste.costs(parsed, flows.derive(parsed))
+    assert (costs.per_window / costs.per_cell, min(costs.table)) == (density, 0)

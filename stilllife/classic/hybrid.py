@@ -76,8 +76,8 @@ class Hybrid:
         shape = Shape(self.width, mirrored=True)
         Elimination(shape, self.height, self.control, symmetric, seed).solve()
         assert symmetric.cost is not None
-        assert symmetric.cells is not None
-        self.findings.offer(symmetric.cost, symmetric.cells)
+        assert symmetric.solution is not None
+        self.findings.offer(symmetric.cost, symmetric.solution)
 
     def look_ahead(self, wanted: bool) -> NDArray[np.int16]:
         """[rows placed, state]: at most what the remaining rows cost on one side (hL and hR).

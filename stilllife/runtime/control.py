@@ -2,12 +2,17 @@
 
 import copy
 import os
+from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from stilllife.limits import Limits
 from stilllife.runtime._machine import Flag, variants
-from stilllife.runtime.memory import Ledger
+from stilllife.runtime.memory import Ledger, allowance_bytes
+
+if TYPE_CHECKING:
+    from stilllife.runtime.cluster import Cluster
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -37,8 +42,28 @@ class Control:
         self.kernel = kernel or variants()[-1]
         self.variant = variants().index(self.kernel)
         self.stop = Flag()
+        self.folder: str | None = None  # of the checkpoint, which then takes the scratch files too
+        self.cluster: Cluster | None = None
+        self._counters: Counter[str] = Counter()
         self._cancelled: Callable[[], bool] = lambda: False
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="stilllife")
+
+    @classmethod
+    def within(cls, limits: Limits) -> "Control":
+        threads = int(limits.threads or usable_cores())
+        return cls(threads, allowance_bytes(limits.memory_limit_bytes))
+
+    @property
+    def stats(self) -> dict[str, Any]:
+        return {
+            "threads": self.threads,
+            "kernel": self.kernel,
+            "peak_bytes": self.memory.peak_bytes,
+            **self._counters,
+        }
+
+    def count(self, counter: str, amount: int) -> None:
+        self._counters[counter] += amount
 
     def alone(self, cancelled: Callable[[], bool] = lambda: False) -> "Control":
         """For a task of `map` that is a job in itself: one thread, and the same memory and flag.
@@ -46,7 +71,7 @@ class Control:
         Its `check` also stops when `cancelled` says so.
         """
         control = copy.copy(self)
-        control.threads, control._cancelled = 1, cancelled
+        control.threads, control.cluster, control._cancelled = 1, None, cancelled
         return control
 
     def close(self) -> None:
@@ -56,6 +81,12 @@ class Control:
         """Engines call this between slices of work."""
         if self.stop.is_set() or self._cancelled():
             raise Stopped
+
+    def scatter(self, task: Callable[..., Output], jobs: Sequence[tuple[Any, ...]]) -> list[Output]:
+        """`task(*job, control)` for each job, on the cluster if there is one."""
+        if self.cluster is not None:
+            return self.cluster.gather(self.cluster.submit_each(task, jobs), self)
+        return self.map(lambda _, job: task(*job, self.alone()), jobs)
 
     def map(
         self, task: Callable[[int, Item], Output], items: Sequence[Item], parallel: bool = True

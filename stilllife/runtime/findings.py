@@ -1,25 +1,35 @@
 """What an engine has established so far, in its own costs.
 
 An engine writes here as it goes, so whatever stops it, nothing found is lost and nothing is claimed
-that was not finished. Any thread may offer a pattern.
+that was not finished. Any thread may offer a solution.
 """
 
+import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from stilllife.runtime.checkpoint import Section
+    from stilllife.runtime.paths import Paths
+
+Status = Literal["optimal", "infeasible", "feasible", "unknown"]
 
 
 @dataclass(eq=False)
 class Findings:
-    cost: int | None = None  # of `cells`
-    cells: NDArray[np.bool_] | None = None
-    lower_bound: int = 0  # no pattern costs less
+    cost: int | None = None  # of `solution`
+    solution: NDArray[Any] | None = None  # a pattern's cells, or an assignment
+    lower_bound: int = 0  # no solution costs less
     reason: str = "trivial"  # how that was shown
     infeasible: bool = False
+    cutoff: float = math.inf  # nothing that costs more than this is of interest
     count: int | None = None
+    optima: "Paths | None" = None  # every solution of the least cost
+    section: "Section | None" = None  # of a checkpoint, for the engine's own state
     stage: str = "starting"
     fraction: float = 0.0
     stats: dict[str, Any] = field(default_factory=dict)
@@ -27,21 +37,32 @@ class Findings:
 
     @property
     def settled(self) -> bool:
-        return self.infeasible or self.cost == self.lower_bound
+        return self.infeasible or self.cost == self.lower_bound or self.lower_bound > self.cutoff
 
-    def offer(self, cost: int, cells: NDArray[np.bool_]) -> None:
-        """Of equal patterns, the latest stands."""
+    @property
+    def status(self) -> Status:
+        if self.solution is None:
+            return "infeasible" if self.settled else "unknown"
+        return "optimal" if self.settled else "feasible"
+
+    def offer(self, cost: int, solution: NDArray[Any]) -> None:
+        """Of equal solutions, the latest stands."""
         if cost < self.lower_bound:
-            raise RuntimeError(f"a pattern costs {cost}, below the bound {self.lower_bound}")
+            raise RuntimeError(f"a solution costs {cost}, below the bound {self.lower_bound}")
         with self._lock:
             if self.cost is None or cost <= self.cost:
-                self.cost, self.cells = cost, cells
+                self.cost, self.solution = cost, solution
 
     def prove(self, lower_bound: int, reason: str) -> None:
         if self.cost is not None and self.cost < lower_bound:
-            raise RuntimeError(f"a pattern costs {self.cost}, below the bound {lower_bound}")
+            raise RuntimeError(f"a solution costs {self.cost}, below the bound {lower_bound}")
         if lower_bound > self.lower_bound:
             self.lower_bound, self.reason = lower_bound, reason
+
+    def begin(self, stage: str) -> Callable[[float], None]:
+        """Start a stage. Returns the function that says how much of it is done."""
+        self.stage, self.fraction = stage, 0.0
+        return lambda fraction: setattr(self, "fraction", fraction)
 
     def add(self, counter: str, amount: int) -> None:
         self.stats[counter] = self.stats.get(counter, 0) + amount

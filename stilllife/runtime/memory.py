@@ -5,9 +5,11 @@ every large buffer comes from a `Ledger`, which refuses before the system has to
 """
 
 import contextlib
+import functools
 import math
 import mmap
 import os
+import re
 import resource
 import sys
 import threading
@@ -27,6 +29,7 @@ RESERVE_BYTES = 16 << 20  # for late imports, thread stacks and small objects
 # are mapped directly, so that it knows when they go back to the system.
 MAPPED_BYTES = 128 << 10
 HUGE_PAGE_BYTES = 2 << 20
+UNLIMITED_BYTES = 2**60  # a control group's way of saying that it has no limit
 STATM = Path("/proc/self/statm")
 SPARE_BYTES = 128 << 20  # of freed pages are kept for reuse: faulting in new ones is slow
 
@@ -38,7 +41,7 @@ class Ledger:
         self.limit_bytes = limit_bytes
         self.used_bytes = 0
         self.peak_bytes = 0
-        self._resident_at_start = _resident_bytes()
+        self._resident_at_start = _process_bytes()[1]
         self._unbooked_bytes = 0  # what else the process has grown by, when last seen
         self._spare: list[mmap.mmap] = []  # freed but still mapped, oldest first
         self._lock = threading.RLock()  # reentrant: a finalizer can run inside `_book`
@@ -76,7 +79,7 @@ class Ledger:
             if size >= MAPPED_BYTES:
                 # Late imports, small arrays and what malloc holds on to count against a limit too.
                 known = self._resident_at_start + self.used_bytes + sum(map(len, self._spare))
-                self._unbooked_bytes = max(0, _resident_bytes() - known)
+                self._unbooked_bytes = max(0, _process_bytes()[1] - known)
             if size > self.free_bytes:
                 raise MemoryError(f"{size} bytes wanted, {self.free_bytes} free")
             spare, self._spare = self._spare, []  # a finalizer may add to the new list meanwhile
@@ -118,6 +121,10 @@ class Arena:
         self._spare: list[NDArray[np.uint64]] = []
         self._rest = np.empty(0, np.uint64)
 
+    @property
+    def nbytes(self) -> int:
+        return 8 * sum(map(len, self._in_use + self._spare))
+
     def take(self, rows: int, columns: int) -> NDArray[np.uint64]:
         size = rows * columns
         while len(self._rest) < size and self._spare:
@@ -125,7 +132,8 @@ class Arena:
             if len(self._rest) >= size:  # a slab that is too small is freed
                 self._in_use.append(self._rest)
         if len(self._rest) < size:
-            doubled = min(sum(map(len, self._in_use)), self.SLAB_WORDS)
+            most = min(self.SLAB_WORDS, self._ledger.free_bytes // 256)
+            doubled = min(sum(map(len, self._in_use)), most)
             self._rest = np.empty(0, np.uint64)
             self._rest = self._ledger.empty((max(size, doubled),), np.uint64)
             self._in_use.append(self._rest)
@@ -156,7 +164,7 @@ def allowance_bytes(process_limit_bytes: int | None) -> int:
 
 def available_bytes(root: Path = Path("/")) -> int:
     """What this process can still take from the machine, its container and its ulimit."""
-    free_kib = _fields(root / "proc/meminfo").get("MemAvailable:")
+    free_kib = _field(root / "proc/meminfo", "MemAvailable:")
     if free_kib is None:  # not Linux: assume that others use half
         room = [os.sysconf("SC_PHYS_PAGES") * mmap.PAGESIZE // 2]
     else:
@@ -179,37 +187,39 @@ def _cgroup_room(root: Path) -> Iterator[int]:
             names = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
         else:
             continue
-        inner = Path(group.lstrip("/"))
-        for level in (inner, *inner.parents):
-            folder = root / "sys/fs/cgroup" / mount / level
-            limit, used = (_text(folder / name).strip() for name in names[:2])
-            if limit.isdigit() and used.isdigit():
-                reclaimable = _fields(folder / "memory.stat").get(names[2], 0)
-                yield int(limit) - int(used) + reclaimable
-
-
-def _resident_bytes() -> int:
-    """0 where the system does not say."""
-    pages = _text(STATM).split()
-    return int(pages[1]) * mmap.PAGESIZE if pages else 0
+        levels = [level for level in group.split("/") if level]
+        for depth in range(len(levels) + 1):
+            folder = os.path.join(root, "sys/fs/cgroup", mount, *levels[:depth], "")
+            limit = _text(folder + names[0]).strip()
+            if limit.isdigit() and int(limit) < UNLIMITED_BYTES:
+                used = _text(folder + names[1]).strip()
+                reclaimable = _field(folder + "memory.stat", names[2]) or 0
+                yield int(limit) - (int(used) if used.isdigit() else 0) + reclaimable
 
 
 def _process_bytes() -> tuple[int, int]:
     """The address space and the resident memory in use."""
     if pages := _text(STATM).split():
         return int(pages[0]) * mmap.PAGESIZE, int(pages[1]) * mmap.PAGESIZE
+    return _peak_at_start()
+
+
+@functools.cache
+def _peak_at_start() -> tuple[int, int]:
+    """All that other systems tell. It never falls, so it cannot follow what a run frees."""
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     peak *= 1 if sys.platform == "darwin" else 1024
     return peak, peak
 
 
-def _fields(path: Path) -> dict[str, int]:
-    lines = (line.split() for line in _text(path).splitlines())
-    return {words[0]: int(words[1]) for words in lines if len(words) > 1 and words[1].isdigit()}
+def _field(path: str | Path, name: str) -> int | None:
+    match = re.search(rf"^{name} +([0-9]+)", _text(path), re.MULTILINE)
+    return int(match[1]) if match else None
 
 
-def _text(path: Path) -> str:
+def _text(path: str | Path) -> str:
     try:
-        return path.read_text(errors="replace")
+        with open(path, "rb", buffering=0) as file:
+            return file.read().decode(errors="replace")
     except OSError:
         return ""

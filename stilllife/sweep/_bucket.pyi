@@ -21,5 +21,5 @@ class Worker:
     @property
     def dropped(self) -> bool: ...
     def advance(
-        self, row: Row, bucket: NDArray[np.uint64], first: int, beam: int
+        self, row: Row, bucket: NDArray[np.uint64], number: int, beam: int
     ) -> NDArray[np.uint64]: ...

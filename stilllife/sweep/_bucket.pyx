@@ -72,9 +72,9 @@ cdef class Worker:
         self.outputs, self.stop, self.variant = outputs, stop, <sl_variant>variant
         self.even, self.odd, self.counts, self.pairs = [Buffer(memory) for _ in range(4)]
 
-    def advance(self, Row row not None, const uint64_t[:, ::1] bucket not None, size_t first,
+    def advance(self, Row row not None, const uint64_t[:, ::1] bucket not None, size_t number,
                 size_t beam):
-        """The records that follow from `bucket`, which starts at `first` in its frontier.
+        """The records that follow from `bucket`, which has this `number` in its frontier.
 
         At most `beam` states survive each step, unless that is 0.
         """
@@ -82,15 +82,15 @@ cdef class Worker:
         cdef size_t size
         cdef int x
         assert bucket.shape[0] and COUNT <= bucket.shape[1] <= COUNT + row.count_words
-        if first + bucket.shape[0] > UINT32_MAX:
-            raise MemoryError("a frontier holds at most 2^32 states")
+        if bucket.shape[0] > UINT32_MAX:
+            raise MemoryError("a bucket holds at most 2^32 states")
 
         with nogil:
             self.load(row, bucket)
             for x in range(row.width):
                 self.place(row, x)
                 if 0 < beam < self.size():
-                    thin(self.lists, beam, row.salt + first * 64 + x)
+                    thin(self.lists, beam, row.salt + number * 64 + x)
                     self.dropped = True
             self.merge_all(row)
             size = self.size()
@@ -98,7 +98,7 @@ cdef class Worker:
         records = result = self.outputs.take(size, COUNT + row.count_words)
         if size:
             with nogil:
-                self.store(row, records, first)
+                self.store(row, records)
                 if row.count_words == 1:  # the usual case, compiled without the loops over words
                     self.store_counts(bucket, records, 1)
                 elif row.count_words:
@@ -215,9 +215,9 @@ cdef class Worker:
         self.ties = ties
         return 0
 
-    cdef int store(self, Row row, uint64_t[:, ::1] records, size_t first) except -1 nogil:
+    cdef int store(self, Row row, uint64_t[:, ::1] records) except -1 nogil:
         cdef sl_states states
-        cdef size_t i, origin, words = records.shape[1]
+        cdef size_t i, words = records.shape[1]
         cdef uint64_t *record = &records[0, 0]
         cdef uint64_t cells = (1ULL << row.width) - 1
         cdef int side
@@ -225,12 +225,9 @@ cdef class Worker:
             states = self.lists[side]
             for i in range(states.size):
                 self.poll_at(row, i)
-                origin = <uint32_t>states.value[i] if words == COUNT else 0
-                while origin >= self.ties.first:
-                    origin = <uint32_t>self.ties.pairs[origin - self.ties.first]
                 record[<int>UPPER] = states.middle[i] >> row.middle_shift
                 record[<int>LOWER] = states.outer[i] & cells
-                record[<int>VALUE] = states.value[i] >> 32 << 32 | (first + origin)
+                record[<int>VALUE] = states.value[i] >> 32 << 32
                 record += words
         return 0
 

@@ -12,19 +12,26 @@ cdef extern from *:
 COLUMNS = (UPPER, LOWER, VALUE, COUNT)
 
 
-cdef inline size_t bucket_of(uint64_t row, uint64_t buckets) noexcept nogil:
-    return ((row * 0x9E3779B97F4A7C15ULL) >> 32) * buckets >> 32
+cdef inline size_t bucket_of(uint64_t row, uint64_t buckets, uint64_t salt) noexcept nogil:
+    # With a salt of 0, this is part of the checkpoint format.
+    return (row * (0x9E3779B97F4A7C15ULL + salt * 0xBF58476D1CE4E5B8ULL) >> 32) * buckets >> 32
 
 
-def tally(const uint64_t[:, ::1] records, int64_t[::1] sizes):
+def buckets_of(const uint64_t[::1] rows, uint64_t buckets, uint64_t salt=0):
+    cdef Py_ssize_t i
+    return {bucket_of(rows[i], buckets, salt) for i in range(rows.shape[0])}
+
+
+def tally(const uint64_t[:, ::1] records, int64_t[::1] sizes, uint64_t salt):
     """Add to `sizes` how many of the records go to each bucket."""
     cdef Py_ssize_t i
     with nogil:
         for i in range(records.shape[0]):
-            sizes[bucket_of(records[i, LOWER], sizes.shape[0])] += 1
+            sizes[bucket_of(records[i, LOWER], sizes.shape[0], salt)] += 1
 
 
-def deal(const uint64_t[:, ::1] records, int64_t[::1] positions, uint64_t[:, ::1] frontier):
+def deal(const uint64_t[:, ::1] records, int64_t[::1] positions, uint64_t[:, ::1] frontier,
+         uint64_t salt):
     """Copy each record to its bucket's position in `frontier`, and advance that position."""
     cdef Py_ssize_t i, word, words = records.shape[1]
     cdef int64_t *position
@@ -34,7 +41,7 @@ def deal(const uint64_t[:, ::1] records, int64_t[::1] positions, uint64_t[:, ::1
     with nogil:
         for i in range(records.shape[0]):
             source = &records[i, 0]
-            position = &positions[bucket_of(source[<int>LOWER], positions.shape[0])]
+            position = &positions[bucket_of(source[<int>LOWER], positions.shape[0], salt)]
             target = &frontier[position[0], 0]
             position[0] += 1
             sl_prefetch(target + 16)

@@ -11,11 +11,12 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from stilllife import window
 from stilllife.runtime.control import Control
 from stilllife.sweep import layout
-from stilllife.sweep.costs import MAX_TOTAL, CostGrid, fold, folding_bytes, window_numbers
-from stilllife.sweep.frontier import Sweep
+from stilllife.sweep.costs import MAX_TOTAL, CostGrid, fold, folding_bytes
 from stilllife.sweep.strips import Lookahead
+from stilllife.sweep.sweep import Sweep
 
 Cells = NDArray[np.bool_]
 
@@ -42,7 +43,7 @@ class Canvas:
         around[2:-2, 2:-2] = False
         index = self.grid.index[rows.start : rows.stop + 2, columns.start : columns.stop + 2]
         kinds, inverse = np.unique(
-            index * np.int64(512) + window_numbers(around), return_inverse=True
+            index * np.int64(512) + window.numbers(around), return_inverse=True
         )
         tables = self.grid.tables[kinds[:, None] >> 9, kinds[:, None] & 511 | np.arange(512)]
         return CostGrid(tables, inverse.reshape(index.shape).astype(np.int32))
@@ -55,25 +56,12 @@ class Canvas:
         The budget is the present cost, so the pattern never gets worse. Ties are taken, which moves
         flaws about until they meet and cancel.
         """
-        grid, view = self.part(rows, columns), self.cells[rows, columns]
-        for _ in range(turns):
-            grid, view = grid.rotated(), np.rot90(view, -1)
-        before = grid.cost_of(view)
-        _room = control.memory.reserve(folding_bytes(grid))
-        steps = fold(grid)
-        lookahead = Lookahead(steps, layout.candidates(steps.width, OUTER_STRIP)[0], control)
-        sweep = Sweep(lookahead, MAX_TOTAL if before is None else before, beam=beam, seed=seed)
-        while not sweep.done:
-            if sweep.rows_done == grid.height - LAST_ROWS:
-                sweep.beam *= LAST_ROWS_BOOST
-            sweep.advance()
-        if (best := sweep.best()) is not None:
-            assert best.cells is not None
-            view[:] = best.cells[:, : grid.width]
+        view = self.cells[rows, columns]
+        view[:] = solved(self.part(rows, columns), view, beam, seed, turns, control)
 
     def flaws(self) -> NDArray[np.intp]:
         """The (y, x) of each cell away from the border whose window has a cost."""
-        costs = self.grid.tables[self.grid.index, window_numbers(self.plane)]
+        costs = self.grid.tables[self.grid.index, window.numbers(self.plane)]
         return np.argwhere(costs[BORDER:-BORDER, BORDER:-BORDER]) + BORDER - 1
 
     def mend(self, flaw: NDArray[np.intp], beam: int, seed: int, control: Control) -> None:
@@ -85,6 +73,27 @@ class Canvas:
             start = max(0, min(centre - size // 2, side - size))
             spans.append(slice(start, min(start + size, side)))
         self.solve(spans[0], spans[1], beam, seed, control, turns)
+
+
+def solved(
+    grid: CostGrid, cells: Cells, beam: int, seed: int, turns: int, control: Control
+) -> Cells:
+    """What `Canvas.solve` makes of a part that holds these cells."""
+    for _ in range(turns):
+        grid, cells = grid.rotated(), np.rot90(cells, -1)
+    before = grid.cost_of(cells)
+    _room = control.memory.reserve(folding_bytes(grid))
+    steps = fold(grid)
+    lookahead = Lookahead(steps, layout.candidates(steps.width, OUTER_STRIP)[0], control)
+    sweep = Sweep(lookahead, MAX_TOTAL if before is None else before, beam=beam, seed=seed)
+    while not sweep.done:
+        if sweep.rows_done == grid.height - LAST_ROWS:
+            sweep.beam *= LAST_ROWS_BOOST
+        sweep.advance()
+    if (best := sweep.best()) is not None:
+        assert best.cells is not None
+        cells = best.cells[:, : grid.width]
+    return np.rot90(cells, turns)
 
 
 def starts(width: int, offset: int = 0) -> list[int]:
@@ -141,13 +150,22 @@ def improve(
     for across, side in enumerate((grid.width, grid.height)):
         groups = batches(side, int(random.integers(STRIDE // 2, STRIDE + 1)))
         turns = across + 2 * int(random.integers(2))
-
-        def solve(_: int, job: tuple[int, int], side: int = side, turns: int = turns) -> None:
-            start, seed = job
-            band = slice(start, min(start + WIDTH, side))
-            spans = (band, slice(0, grid.width)) if turns % 2 else (slice(0, grid.height), band)
-            canvas.solve(*spans, beam, seed, control.alone(), turns)
-
         for done, group in enumerate(groups, 1):
-            control.map(solve, [(start, int(random.integers(2**32))) for start in group])
+            bands = [slice(start, min(start + WIDTH, side)) for start in group]
+            spans = [
+                (band, slice(0, grid.width)) if across else (slice(0, grid.height), band)
+                for band in bands
+            ]
+            jobs = [
+                (
+                    canvas.part(*span),
+                    canvas.cells[span].copy(),
+                    beam,
+                    int(random.integers(2**32)),
+                    turns,
+                )
+                for span in spans
+            ]
+            for span, part in zip(spans, control.scatter(solved, jobs), strict=True):
+                canvas.cells[span] = part
             yield (across + done / len(groups)) / 2, canvas.cells

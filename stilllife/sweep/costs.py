@@ -53,7 +53,7 @@ class CostGrid:
         """None if the pattern has a forbidden window."""
         plane, total = np.pad(cells, 2), 0
         for top in range(0, len(self.index), SLICE_ROWS):
-            windows = window_numbers(plane[top : top + SLICE_ROWS + 2])
+            windows = window.numbers(plane[top : top + SLICE_ROWS + 2])
             costs = self.tables[self.index[top : top + SLICE_ROWS], windows]
             if costs.max() >= FORBIDDEN:
                 return None
@@ -67,16 +67,33 @@ class CostGrid:
         """A quarter turn clockwise, which makes the bottom edge the left one."""
         return self._moved(np.rot90(self.index, -1), np.rot90(window.CELLS, 1, (1, 2)))
 
+    def folded(self) -> "CostGrid":
+        """The left half, which stands for the patterns that are their own mirror image.
+
+        Each window is charged together with its mirror image. Those on the fold read the cells
+        beyond it from the columns that they mirror, and those past it are gone.
+        """
+        half, mirror = (self.width + 1) // 2, window.encode(window.CELLS[:, :, ::-1])
+        number, index = len(self.tables), np.zeros((self.height + 2, half + 2), np.int32)
+        tables = [np.zeros((1, 512), np.int64)]
+        for columns in (slice(0, half), slice(half, half + 1)):
+            pairs = self.index[:, columns] * np.int64(number) + self.index[:, ::-1][:, columns]
+            kinds, inverse = np.unique(pairs, return_inverse=True)
+            index[:, columns] = inverse.reshape(pairs.shape) + sum(map(len, tables))
+            own, opposite = self.tables[kinds // number], self.tables[kinds % number][:, mirror]
+            if columns.start == 0:
+                tables.append(own.astype(np.int64) + opposite)
+            elif self.width % 2:  # the middle column is its own image
+                tables.append(own[:, window.encode(window.CELLS[:, :, [0, 1, 0]])].astype(np.int64))
+            else:
+                doubled = window.encode(window.CELLS[:, :, [0, 1, 1]])
+                tables.append((own.astype(np.int64) + opposite)[:, doubled])
+        capped = np.minimum(np.concatenate(tables), FORBIDDEN).astype(np.uint32)
+        return replace(self, tables=capped, index=index)
+
     def _moved(self, index: NDArray[np.int32], originals: NDArray[np.int64]) -> "CostGrid":
         tables = np.ascontiguousarray(self.tables[:, window.encode(originals)])
         return replace(self, tables=tables, index=index)
-
-
-def window_numbers(plane: NDArray[np.bool_]) -> NDArray[np.uint16]:
-    """The number of each window that lies wholly in the plane."""
-    cells = plane.astype(np.uint16)
-    rows = cells[:, :-2] << 2 | cells[:, 1:-1] << 1 | cells[:, 2:]
-    return np.asarray(rows[:-2] << 6 | rows[1:-1] << 3 | rows[2:], np.uint16)
 
 
 @dataclass(frozen=True, eq=False)

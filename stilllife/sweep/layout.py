@@ -36,15 +36,18 @@ def _fill(width: int, left: int, right: int, inner: int) -> Layout:
     return left, *(2 + (between + i) // number for i in range(number)), right
 
 
-def _distinct(layout: Layout) -> list[int]:
-    """The widths of the strips that get tables, when inner columns all have the same costs."""
-    return [*layout[:1], *set(layout[1:-1]), *layout[1:][-1:]]
+def _distinct(layout: Layout, even: bool) -> list[int]:
+    """The widths of the strips that get tables. If `even`, inner columns have the same costs."""
+    return [*layout[:1], *(set if even else list)(layout[1:-1]), *layout[1:][-1:]]
 
 
-def table_work(layout: Layout, height: int) -> int:
+def table_work(layout: Layout, height: int, even: bool) -> int:
     """One pass over the strips' tables, in states that take as long."""
-    return sum(height * (k - 2) * 4 ** (k + 1) for k in _distinct(layout)) // TABLE_BYTES_PER_STATE
+    return (
+        sum(height * (k - 2) * 4 ** (k + 1) for k in _distinct(layout, even))
+        // TABLE_BYTES_PER_STATE
+    )
 
 
-def table_bytes(layout: Layout, height: int) -> int:
-    return sum((height + 1 + 4 * (k + 1)) * 4**k for k in _distinct(layout))
+def table_bytes(layout: Layout, height: int, even: bool) -> int:
+    return sum((height + 1 + 4 * (k + 1)) * 4**k for k in _distinct(layout, even))

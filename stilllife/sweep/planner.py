@@ -4,9 +4,14 @@ Each round gives every tool that suits the board more work than the last. Work i
 timed, and parallel attempts are judged in a fixed order, so a seed decides the whole run.
 """
 
+import math
+from dataclasses import replace
+
 import numpy as np
+from numpy.typing import NDArray
 
 from stilllife.runtime.control import Control, Stopped
+from stilllife.runtime.disk import File
 from stilllife.runtime.findings import Findings
 from stilllife.sweep import bands
 from stilllife.sweep._row import MAX_WIDTH
@@ -35,13 +40,27 @@ FIRST_BEAM = 256  # of bands
 
 
 class Planner:
-    """Minimises a `CostGrid` that is at most as wide as it is high, writing to `findings`."""
+    """Minimises a `CostGrid` that is at most as wide as it is high, writing to `findings`.
 
-    def __init__(self, grid: CostGrid, control: Control, findings: Findings, seed: int = 0) -> None:
+    `packed` says that the costs lie mostly along the border, as they do when a whole box is to be
+    filled. If they do not, a ring sees nothing.
+    """
+
+    def __init__(
+        self,
+        grid: CostGrid,
+        control: Control,
+        findings: Findings,
+        seed: int = 0,
+        packed: bool = True,
+    ) -> None:
         self.grid, self.control, self.findings, self.seed = grid, control, findings, seed
         findings.stats.update(states=0, sweeps=0, layout=[], ring_depth=0, dives=0)
-        self.round = 0
+        self.section = findings.section
+        saved = self.section and self.section.get("planner")
+        self.round, self.turn = saved or (0, 0)
         self.perimeter = 2 * (grid.width + grid.height)
+        self.ringed = packed and grid.width >= RING_WIDTH
         self.base: Ring | None = None  # without a budget
         self.root: Ring | None = None  # every ring that costs no more than the bound
         self.filtered: Search | None = None
@@ -50,32 +69,59 @@ class Planner:
         # One beam may not get through a large board, so bands provide its patterns.
         long = grid.width >= RING_WIDTH and grid.height > bands.PATCH[0]
         self.banded = grid.width > bands.WIDTH or long
-        if grid.width > PLAIN_WIDTH or long:
-            findings.stage = "first pattern"
+        if (grid.width > PLAIN_WIDTH or long) and not saved and not findings.settled:
+            findings.begin("first pattern")
             self.offer(bands.repeated_patch(grid, seed, control))
-        self.plain = Search(grid, control, findings, seed) if grid.width <= PLAIN_WIDTH else None
+        sweepable = grid.width <= (
+            PLAIN_WIDTH if packed and findings.cost is not None else MAX_WIDTH
+        )
+        self.plain = Search(grid, control, findings, seed) if sweepable else None
+        if self.section and (tables := self.section.get("filter")):
+            self.use_filter(tables["tables"].load(), tables["index"].load(), tables["limit"])
 
     def solve(self) -> None:
         findings = self.findings
         while self.plain and self.plain.allowance < HEAD_START and not findings.settled:
             self.plain.play_round()
-        while True:
-            for turn in (self.improve_bands, self.raise_bound, self.dive, self.sweep):
-                if findings.settled:
-                    return
-                turn()
-            self.round += 1
+        turns = (self.improve_bands, self.raise_bound, self.dive, self.sweep_filtered, self.sweep)
+        while not findings.settled:
+            if self.section:
+                self.section.save("planner", [self.round, self.turn])
+            try:
+                turns[self.turn]()
+            except MemoryError:
+                if not (self.plain and self.ringed):
+                    raise
+                self.do_without_rings()
+            self.round, self.turn = divmod(self.round * len(turns) + self.turn + 1, len(turns))
 
-    def count(self) -> None:
-        """Solve, then count the patterns of least cost."""
-        self.solve()
-        if self.findings.infeasible:
-            self.findings.count = 0
-        elif self.plain and (self.grid.width < RING_WIDTH or self.perimeter > RING_PERIMETER):
-            self.plain.count()
-        elif not (self.plain and self.plain.count(COUNT_HEAD_START)):
-            self.plain = self.root = self.filtered = None
-            self.filtered_search().count()
+    def do_without_rings(self) -> None:
+        """They must fit in memory. A sweep can use the disk."""
+        self.ringed, self.base, self.root = False, None, None
+        self.drop_filter()
+
+    def enumerate(self, listing: bool = False) -> None:
+        """After `solve`: count the patterns of least cost, or list them."""
+        self.root = None
+        if self.filtered and self.filtered.grid.limit != self.findings.lower_bound:
+            self.drop_filter()
+        if not self.filtered and self.plain:
+            helpful = self.ringed and self.perimeter <= RING_PERIMETER
+            if self.plain.enumerate(listing, COUNT_HEAD_START if helpful else math.inf):
+                return
+        self.plain = None
+        if self.section:
+            self.section.save("plain", None)
+        if not self.filtered and self.ringed:
+            try:
+                self.build_filter()
+            except MemoryError:
+                if self.grid.width > PLAIN_WIDTH:
+                    raise
+                self.drop_filter()
+        self.base = None
+        search = self.filtered or Search(self.grid, self.control, self.findings, self.seed)
+        search.enumerate(listing)
 
     def offer(self, cells: Cells | None) -> None:
         if cells is not None and (cost := self.grid.cost_of(cells)) is not None:
@@ -101,13 +147,13 @@ class Planner:
 
     def raise_bound(self) -> None:
         """Deepen the ring at the bound. Each time that it empties, the bound was too low."""
-        if self.grid.width < RING_WIDTH:
+        if not self.ringed:
             return
         findings, base = self.findings, self.base_ring()
         while not findings.settled and (self.perimeter <= RING_PERIMETER or self.gap() <= NEAR):
             findings.stage = "ring bound"
             if self.root is None or self.root.budget < findings.lower_bound:
-                self.root = self.filtered = None
+                self.root = None
                 self.root = base.within(findings.lower_bound)
             elif self.root.depth < self.root.max_depth and (
                 self.root.cycle.size < ROOT_SHARE * self.links() or self.root.depth < ROOT_DEPTH
@@ -153,27 +199,51 @@ class Planner:
     def improve_bands(self) -> None:
         """Bands seldom find the last cell, so near the bound they leave the time to the dives."""
         findings = self.findings
-        if findings.cells is None or not self.banded or (self.root and self.gap() <= DIVING_GAP):
+        if findings.solution is None or not self.banded or (self.root and self.gap() <= DIVING_GAP):
             return
         findings.stage = "bands"
         random = np.random.default_rng([self.seed % 2**64, self.round])
         beam = FIRST_BEAM << min(self.round, 8)
-        for done, cells in bands.improve(self.grid, findings.cells, beam, random, self.control):
+        for done, cells in bands.improve(self.grid, findings.solution, beam, random, self.control):
             findings.fraction = done
             self.offer(cells)
 
-    def sweep(self) -> None:
+    def sweep_filtered(self) -> None:
         """A ring that has reached the middle can do no more, and hands its filter to a sweep."""
+        if self.filtered and self.filtered.finished:
+            self.drop_filter()
         stuck = self.root and self.root.depth == self.root.max_depth
-        if stuck and self.grid.width <= MAX_WIDTH and self.perimeter <= RING_PERIMETER:
-            self.filtered = self.filtered or self.filtered_search()
+        sweepable = self.grid.width <= MAX_WIDTH and self.perimeter <= RING_PERIMETER
+        if stuck and sweepable and not self.filtered:
+            self.build_filter()
+        if self.filtered:
             self.filtered.play_round()
-        if self.plain and not self.findings.settled:
+
+    def sweep(self) -> None:
+        if self.plain:
             self.plain.play_round()
 
-    def filtered_search(self) -> Search:
-        """A search among the patterns that cost no more than the bound."""
+    def build_filter(self) -> None:
+        """For a search among the patterns that cost no more than the bound."""
         ring = self.base_ring().within(self.findings.lower_bound)
-        self.findings.stage = "ring filter"
+        self.findings.begin("ring filter")
         grid = filtered(ring, FILTER_LINKS, ring.max_depth)
-        return Search(grid, self.control, self.findings, self.seed)
+        del ring
+        if self.section:
+            file = File(self.control.folder)
+            arrays = {"tables": grid.tables, "index": grid.index}
+            blobs = {name: file.append(array, self.control) for name, array in arrays.items()}
+            self.section.save("filter", {**blobs, "limit": grid.limit})
+        self.use_filter(grid.tables, grid.index, grid.limit)
+
+    def use_filter(
+        self, tables: NDArray[np.uint32], index: NDArray[np.int32], limit: int | None
+    ) -> None:
+        grid = replace(self.grid, tables=tables, index=index, limit=limit)
+        self.filtered = Search(grid, self.control, self.findings, self.seed, name="filtered")
+
+    def drop_filter(self) -> None:
+        self.filtered = None
+        if self.section:  # in this order, so that no sweep is ever saved without its tables
+            self.section.save("filtered", None)
+            self.section.save("filter", None)

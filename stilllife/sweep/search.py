@@ -8,18 +8,25 @@ the same seed gives the same pattern on any machine that has the memory.
 """
 
 import math
+import zlib
 from collections.abc import Sequence
+from typing import Any
 
+import numpy as np
+
+from stilllife.errors import InputError
 from stilllife.runtime.control import Control
 from stilllife.runtime.findings import Findings
 from stilllife.sweep import layout
 from stilllife.sweep.costs import CostGrid, fold, folding_bytes
-from stilllife.sweep.frontier import Sweep
 from stilllife.sweep.strips import Layout, Lookahead
+from stilllife.sweep.sweep import Sweep
 
 FIRST_BEAM = 128  # states per step, in the first round
 GROWTH = 3  # of the allowance, from round to round
 EXACT_SHARE = 4  # exact sweeps get this many times a beam's allowance
+CLUSTER_ALLOWANCE = 1 << 20  # a smaller proof is not worth sending to a cluster
+COUNTERS = ("beam", "beamed", "stride", "last_exact_states", "ladder")  # a checkpoint keeps these
 
 
 def prove(findings: Findings, grid: CostGrid, cost: int, reason: str) -> None:
@@ -35,7 +42,7 @@ def prove(findings: Findings, grid: CostGrid, cost: int, reason: str) -> None:
 class Search:
     """Minimises a `CostGrid`, writing to `findings`.
 
-    `layouts` replaces the choice of strips.
+    `layouts` replaces the choice of strips. A checkpoint keeps its state under `name`.
     """
 
     def __init__(
@@ -45,18 +52,57 @@ class Search:
         findings: Findings,
         seed: int = 0,
         layouts: Sequence[Layout] = (),
+        name: str = "plain",
     ) -> None:
         self.control, self.findings, self.seed = control, findings, seed
         self._room = control.memory.reserve(folding_bytes(grid))
         self.grid, self.steps = grid, fold(grid)
+        inner = self.steps.index[:, 1:-1]
+        self.even = bool((inner == inner[:, :1]).all())  # whether inner strips can share tables
         self.ceiling = grid.ceiling() if grid.limit is None else grid.limit
         self.beam = FIRST_BEAM
+        self.beamed = False  # whether this round's beam is over
+        self.inexact: Sweep | None = None  # the beam, while it runs
         self.exact: Sweep | None = None  # paused between rounds
         self.stride = grid.unit  # how far above the bound the next exact sweep aims
         self.last_exact_states = 0
 
         self.ladder = [] if layouts else list(layout.LADDER[1:])
-        self.use_best_of(layouts or self.first_layouts(), [])
+        self.name, self.section = name, findings.section
+        if self.section and (state := self.section.get(name)):
+            self.restore(state)
+        else:
+            self.use_best_of(layouts or self.first_layouts(), [])
+
+    def save(self) -> None:
+        if self.section and self.section.due:
+            sweeps = {"inexact": self.inexact, "exact": self.exact}
+            state = {name: sweep and sweep.state() for name, sweep in sweeps.items()}
+            counters = {name: getattr(self, name) for name in COUNTERS}
+            self.section.save(self.name, {**state, **counters, **self.basis()})
+
+    def basis(self) -> dict[str, Any]:
+        """What a saved state's excess is measured against."""
+        sums = np.array([zlib.crc32(table.astype("<u4").data) for table in self.grid.tables], "<u4")
+        costs = zlib.crc32(sums[self.grid.index].tobytes())
+        return {
+            "layout": list(self.lookahead.layout),
+            "bound": self.lookahead.bound,
+            "costs": costs,
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        for name in COUNTERS:
+            setattr(self, name, state[name])
+        self.use_best_of([tuple(state["layout"])], [])
+        if any(state[name] != value for name, value in self.basis().items()):
+            raise InputError("the checkpoint's states were not made with this problem's costs")
+        for name in ("inexact", "exact"):
+            if saved := state[name]:
+                sweep = self.start(saved["budget"], saved["counting"], saved["beam"])
+                sweep.restore(saved)
+                setattr(self, name, sweep)
+                self.findings.stats["resumed_at_row"] = sweep.rows_done
 
     @property
     def allowance(self) -> int:
@@ -65,7 +111,8 @@ class Search:
     def play_round(self) -> None:
         if self.finished:
             return
-        self.try_beam()
+        if not self.beamed:
+            self.try_beam()
         allowance = EXACT_SHARE * self.allowance
         while not self.finished and (spent := self.try_exact(allowance)) is not None:
             allowance -= spent
@@ -76,31 +123,40 @@ class Search:
     def finished(self) -> bool:
         return self.findings.settled or self.findings.lower_bound > self.ceiling
 
-    def count(self, last_allowance: float = math.inf) -> bool:
-        """Count the patterns at the proved optimum. Says whether the allowance was enough."""
-        self.exact = None
+    def enumerate(self, listing: bool = False, last_allowance: float = math.inf) -> bool:
+        """Count or list the patterns at the proved optimum. False if that takes more work."""
+        findings, self.inexact = self.findings, None
         while True:
-            if self.exact is None:
-                self.exact = self.start(self.findings.lower_bound, count=True)
-            if self.run(self.exact, "counting", EXACT_SHARE * self.allowance):
+            sweep = self.exact
+            if sweep is None or (sweep.budget, sweep.counting) != (
+                findings.lower_bound,
+                not listing,
+            ):
+                self.exact = sweep = None
+                self.exact = sweep = self.start(findings.lower_bound, count=not listing)
+            if self.run(sweep, "listing" if listing else "counting", EXACT_SHARE * self.allowance):
                 break
             if self.allowance >= last_allowance:
                 return False
+            del sweep
             self.next_round()
-        best = self.exact.best()
-        if best is None or best.cost != self.findings.cost:
+        best = sweep.best()
+        if best is None or best.cost != findings.cost:
             raise RuntimeError("the counting sweep disagrees with the proved optimum")
-        self.findings.count = best.count
+        findings.optima = sweep.optima() if listing else None
+        findings.count = findings.optima.count if findings.optima else best.count
         return True
 
     def try_beam(self) -> None:
-        sweep = self.start(self.loosest_budget(), beam=self.beam)
-        self.run(sweep, "searching")
-        self.conclude(sweep)
+        self.inexact = self.inexact or self.start(self.loosest_budget(), beam=self.beam)
+        self.run(self.inexact, "searching")
+        self.conclude(self.inexact)
+        self.inexact, self.beamed = None, True
 
     def try_exact(self, allowance: int) -> int | None:
         """Go on with the exact sweep. Returns the work it took to finish, or None if it paused."""
         if self.exact is None or self.exact.budget < self.findings.lower_bound:
+            self.exact = None
             aim = self.findings.lower_bound + self.stride - self.grid.unit
             self.exact = self.start(min(aim, self.loosest_budget()))
         sweep, before = self.exact, self.exact.visited
@@ -112,15 +168,21 @@ class Search:
         cheap = sweep.visited <= 2 * self.last_exact_states
         self.stride = 2 * self.stride if cheap else max(self.grid.unit, self.stride // 2)
         self.last_exact_states = sweep.visited
-        return sweep.visited - before + layout.table_work(self.lookahead.layout, sweep.rows_done)
+        tables = layout.table_work(self.lookahead.layout, sweep.rows_done, self.even)
+        return sweep.visited - before + tables
 
     def loosest_budget(self) -> int:
         """The greatest cost that would be news."""
         cost = self.findings.cost
-        return self.ceiling if cost is None else min(self.ceiling, cost - self.grid.unit)
+        news = self.ceiling if cost is None else cost - self.grid.unit
+        return int(min(self.ceiling, news, self.findings.cutoff))
 
     def start(self, budget: int, count: bool = False, beam: int = 0) -> Sweep:
         self.findings.add("sweeps", 1)
+        if self.control.cluster and not beam and (count or self.allowance >= CLUSTER_ALLOWANCE):
+            from stilllife.sweep.remote import RemoteSweep
+
+            return RemoteSweep(self.lookahead, budget, count=count)
         return Sweep(self.lookahead, budget, count=count, beam=beam, seed=self.seed)
 
     def run(self, sweep: Sweep, stage: str, allowance: int | None = None) -> bool:
@@ -133,13 +195,17 @@ class Search:
             if not sweep.advance(None if allowance is None else allowance - (before - start)):
                 return False
             self.findings.add("states", sweep.visited - before)
+            self.save()
         return True
 
     def conclude(self, sweep: Sweep) -> None:
         best = sweep.best()
         if best is not None:
             assert best.cells is not None
-            self.findings.offer(best.cost, best.cells[:, : self.grid.width])
+            cost = self.grid.cost_of(cells := best.cells[:, : self.grid.width])
+            if cost is None or cost > best.cost or (cost < best.cost and not sweep.dropped):
+                raise RuntimeError(f"a pattern costs {cost}, where its sweep says {best.cost}")
+            self.findings.offer(cost, cells)
         if not sweep.dropped:
             # It followed every pattern within its budget to the end, so none is cheaper than
             # the best it found, and if it found none, all cost more than the budget.
@@ -151,13 +217,15 @@ class Search:
             )
 
     def next_round(self) -> None:
-        self.beam *= GROWTH
+        self.beam, self.beamed = GROWTH * self.beam, False
         width, height = self.steps.width, self.steps.height
         while self.ladder and len(self.lookahead.layout) > 1:
             layouts = layout.candidates(width, self.ladder[0])
-            if layout.table_work(layouts[0], height) > 2 * self.allowance or not self.fit(layouts):
+            if layout.table_work(
+                layouts[0], height, self.even
+            ) > 2 * self.allowance or not self.fit(layouts):
                 return
-            del self.ladder[0]
+            self.ladder = self.ladder[1:]
             self.use_best_of(layouts, [self.lookahead])
 
     def first_layouts(self) -> list[Layout]:
@@ -169,7 +237,7 @@ class Search:
 
     def fit(self, layouts: Sequence[Layout]) -> bool:
         """Whether their tables leave at least half of the free memory to the frontier."""
-        needed = sum(layout.table_bytes(each, self.steps.height) for each in layouts)
+        needed = sum(layout.table_bytes(each, self.steps.height, self.even) for each in layouts)
         return 2 * needed <= self.control.memory.free_bytes
 
     def use_best_of(self, layouts: Sequence[Layout], earlier: list[Lookahead]) -> None:

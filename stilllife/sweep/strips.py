@@ -76,17 +76,24 @@ class Lookahead:
 
         self._strips: dict[bytes, Strip] = {key: known[key] for key in self._keys}
         self._inner: dict[bytes, Bytes] = {}
+        self._held: int | None = None  # the row whose tables those are
         self.bound = sum(self._strips[key].bound for key in self._keys)
+
+    def ends(self, y: int) -> list[tuple[int, Bytes]]:
+        """Each strip's width, and its table at the start of row y."""
+        return [(self._strips[key].width, self._strips[key].ends[y]) for key in self._keys]
 
     def row(self, y: int) -> list[tuple[int, Bytes, Bytes]]:
         """Each strip's width, tables inside row y and table at its end, until the next call."""
         if not self._inner:
             self._inner = {key: strip.new_inner() for key, strip in self._strips.items()}
+        held, self._held = self._held, None
         self.control.map(
             lambda _, key: self._strips[key].unwind(y, self._inner[key]),
-            sorted(self._strips, key=len, reverse=True),
+            sorted(self._strips, key=len, reverse=True) if held != y else [],
             parallel=max(self.layout) >= PARALLEL_WIDTH,
         )
+        self._held = y
         return [
             (width, self._inner[key], self._strips[key].ends[y + 1])
             for width, key in zip(self.layout, self._keys, strict=True)

@@ -3,11 +3,12 @@
 This is the wastage of Chu and Stuckey (Artificial Intelligence, 2012). Each block of 3 rows and
 2 columns has a flow, which changes sign when the columns are swapped. A window wastes
 
-    scale * (1/2 - its centre) + the flows out through its four sides.
+    scale * (density - its centre) + the flows out through its four sides.
 
 What leaves one window enters its neighbour, and the all-dead blocks around the ring carry nothing.
-So for any flows at all, the waste of a pattern is exactly scale * ((W+2)(H+2)/2 - live cells).
-Good flows only make the search faster.
+So for any flows at all, the waste of a pattern is exactly scale * (density * windows - live cells).
+The density is the least that leaves no waste negative: 1/2 for Life. Good flows only make the
+search faster.
 """
 
 from collections.abc import Mapping
@@ -17,7 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stilllife import window
-from stilllife.sweep.costs import FORBIDDEN, CostGrid
+from stilllife.rule import Rule
+from stilllife.sweep.costs import FORBIDDEN
 
 
 @dataclass(frozen=True)
@@ -85,35 +87,37 @@ def possible_windows(stable: NDArray[np.bool_]) -> NDArray[np.bool_]:
         possible = supported
 
 
-def waste(flows: Flows) -> NDArray[np.int64]:
-    """The waste of every window, stable or not."""
+def flowing_blocks() -> list[int]:
+    """One block from each set of mirror images that can carry a flow."""
+    return [
+        block
+        for block in range(64)
+        if block <= _FLIPPED[block] and block < min(_SWAPPED[[block, _FLIPPED[block]]])
+    ]
+
+
+def net_flow(blocks: Mapping[int, int]) -> NDArray[np.int64]:
+    """Out of every window, stable or not."""
     flow = np.zeros(64, np.int64)
-    for block, amount in flows.blocks.items():
+    for block, amount in blocks.items():
         flow[[block, _FLIPPED[block]]] = amount
         flow[_SWAPPED[[block, _FLIPPED[block]]]] = -amount
     if not np.array_equal(flow, -flow[_SWAPPED]):
         raise ValueError("a block that is its own mirror image cannot carry a flow")
-    return np.asarray(flows.scale // 2 - flows.scale * window.CENTRE + flow[_SIDES].sum(axis=0))
+    return np.asarray(flow[_SIDES].sum(axis=0))
 
 
-class WasteModel:
-    """A box as a `CostGrid`, and the way back from costs to live cells."""
+@dataclass(frozen=True)
+class Costs:
+    """What each window costs. A still life then costs per_window * windows - per_cell * live."""
 
-    def __init__(self, width: int, height: int, flows: Flows = LIFE) -> None:
-        possible = possible_windows(window.stable())
-        table = waste(flows)
-        lift = -int(table[possible].min())  # 0 for the best flows
-        self._total = (flows.scale // 2 + lift) * (width + 2) * (height + 2)
-        self.grid = CostGrid(
-            np.where(possible, table + lift, FORBIDDEN).astype(np.uint32)[None, :],
-            np.zeros((height + 2, width + 2), np.int32),
-            unit=flows.scale,
-            residue=self._total % flows.scale,
-        )
+    table: list[int]
+    per_window: int
+    per_cell: int
 
-    def cost_of(self, live_cells: int) -> int:
-        return self._total - self.grid.unit * live_cells
 
-    def live_cells(self, cost: int) -> int:
-        """The most live cells that a pattern of at least this cost has."""
-        return (self._total - cost) // self.grid.unit
+def costs(rule: Rule, flows: Flows) -> Costs:
+    possible = possible_windows(window.stable(rule))
+    table = net_flow(flows.blocks) - flows.scale * window.CENTRE
+    density = -int(table[possible].min())
+    return Costs(np.where(possible, table + density, FORBIDDEN).tolist(), density, flows.scale)

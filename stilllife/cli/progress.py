@@ -2,8 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Protocol
 
-from stilllife.result import Progress
+from stilllife.cli.report import number
+
+
+class Progress(Protocol):
+    @property
+    def bound(self) -> float: ...
+    @property
+    def seconds(self) -> float: ...
+    @property
+    def stage(self) -> str: ...
+    @property
+    def fraction(self) -> float: ...
+
 
 DELAY_SECONDS = 1.0  # a shorter run shows no bar, and does not pay for importing rich
 
@@ -42,8 +55,8 @@ def _open(stack: ExitStack) -> Show:
     stack.enter_context(bar)
 
     def show(progress: Progress) -> None:
-        best = "none" if progress.live is None else progress.live
-        score = f"best {best}  bound {progress.bound}  {progress.seconds:.0f} s"
+        best = getattr(progress, "live", getattr(progress, "cost", None))
+        score = f"best {number(best)}  bound {number(progress.bound)}  {progress.seconds:.0f} s"
         bar.update(
             task, description=progress.stage, completed=progress.fraction, score=score, refresh=True
         )

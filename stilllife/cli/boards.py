@@ -1,0 +1,101 @@
+"""`solve` and `count`."""
+
+import argparse
+import json
+import sys
+from dataclasses import fields
+from typing import Any
+
+from stilllife import api, formats
+from stilllife.cli import render
+from stilllife.cli.output import EXIT_CODES, INCOMPLETE, Output, answered
+from stilllife.cli.progress import progress_bar
+from stilllife.cli.report import counted, ending
+from stilllife.errors import InputError
+from stilllife.job import Job
+from stilllife.options import Task
+from stilllife.result import Result
+
+
+def solve(request: argparse.Namespace) -> int:
+    task = Task.SOLVE
+    if request.command == "count":
+        task = Task.COUNT_ALL if request.any else Task.COUNT
+    job, output = prepare(request, task)
+
+    def code(result: Result) -> int:
+        uncounted = task is not Task.SOLVE and result.count is None
+        return INCOMPLETE if uncounted else EXIT_CODES[result.status]
+
+    return answered(lambda: run(job, output), lambda result: deliver(result, task, output), code)
+
+
+def prepare(request: argparse.Namespace, task: Task) -> tuple[Job, Output]:
+    output = Output(request, formats.WRITERS)
+    job = api.job(request.size, request.options, task, getattr(request, "distinct", False))
+    if job.puzzle.torus and "apgcode" in (output.style, output.file_format):
+        raise InputError("a pattern on a torus has no apgcode")
+    return job, output
+
+
+def run(job: Job, output: Output) -> Result:
+    with progress_bar(output.shows_progress) as progress:
+        return job.run(progress)
+
+
+def deliver(result: Result, task: Task, output: Output) -> None:
+    def write(style: str) -> str | bytes | None:
+        if style == "json":
+            return json.dumps(record(result, task)) + "\n"
+        lines, pattern = summary(result, task), result.pattern
+        if style == "text":
+            picture = [*render.picture(pattern.cells, sys.stdout), ""] if pattern else []
+            return "\n".join([*picture, *lines, ""])
+        return pattern and formats.WRITERS[style](pattern.cells, pattern.rule, lines)
+
+    output.deliver(write)
+
+
+def record(result: Result, task: Task) -> dict[str, Any]:
+    values = {field.name: getattr(result, field.name) for field in fields(result)}
+    if result.pattern is not None:
+        values["pattern"] = formats.plaintext.rows(result.pattern.cells)
+    if task is Task.SOLVE:
+        del values["count"], values["distinct"]
+    return values
+
+
+def summary(result: Result, task: Task) -> list[str]:
+    lines = [headline(result)]
+    if template := result.stats.get("template"):
+        lines.append(f"The template has {template}.")
+    if task is not Task.SOLVE and result.count is None:
+        lines.append(f"The {'list' if task is Task.LIST else 'count'} did not finish.")
+    elif task is Task.COUNT_ALL and result.count is not None:
+        empty = "" if template else " with the empty one"
+        lines.append(f"{counted(result.count, 'still life')}{empty}, {images(result)}.")
+    elif result.count is not None:
+        lines.append(f"{counted(result.count, 'optimal pattern')}, {images(result)}.")
+    return [*lines, ending(result.stats["stopped"], result.seconds)]
+
+
+def headline(result: Result) -> str:
+    """formats/plaintext.py reads the rule back from this."""
+    box, proof = f"{result.width}x{result.height}" + " torus" * result.torus, result.stats["proof"]
+    if result.rule != "B3/S23":
+        box += f" under {result.rule}"
+    if result.symmetry != "C1":
+        box += f" with symmetry {result.symmetry}"
+    if result.status == "infeasible":
+        return f"{box}: proved to hold no such still life ({proof})."
+    found = "no pattern found" if result.live is None else counted(result.live, "live cell")
+    if result.status == "optimal":
+        return f"{box}: {found}, proved {'the fewest' if result.minimize else 'optimal'} ({proof})."
+    better = "fewer" if result.minimize else "more"
+    return f"{box}: {found}, not proved. No pattern has {better} than {result.bound} ({proof})."
+
+
+def images(result: Result) -> str:
+    if result.distinct:
+        return "rotations and reflections counted as one" + ", translations apart" * result.torus
+    return f"{'translations, ' * result.torus}rotations and reflections counted apart"

@@ -1,0 +1,110 @@
+"""`list`: patterns are printed, or written, a batch at a time."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from stilllife import formats
+from stilllife.cli import boards, render
+from stilllife.cli.output import EXIT_CODES, INCOMPLETE, INTERRUPTED, Output, answered, show
+from stilllife.cli.report import STOPS, counted
+from stilllife.errors import Incomplete, InputError
+from stilllife.formats import plaintext
+from stilllife.job import Job
+from stilllife.options import Task
+from stilllife.puzzle import Cells
+from stilllife.result import Result
+
+MAX_SHEET_CELLS = 1_000_000  # in one picture
+
+
+def run(request: argparse.Namespace) -> int:
+    job, output = boards.prepare(request, Task.LIST)
+    listing = Listing(job, output, request.limit, request.sample)
+    return answered(lambda: boards.run(job, output), listing.deliver, listing.code)
+
+
+class Listing:
+    def __init__(self, job: Job, output: Output, limit: int | None, sample: int | None) -> None:
+        self.job, self.output, self.limit, self.sample = job, output, limit, sample
+        self.listed = 0
+        self.stopped: str | None = None
+
+    def code(self, result: Result) -> int:
+        if self.stopped or result.count is None:
+            return INTERRUPTED if self.stopped == "interrupt" else INCOMPLETE
+        return EXIT_CODES[result.status]
+
+    def deliver(self, result: Result) -> None:
+        output = self.output
+        if not result.count:  # there is nothing to list, and the summary says why
+            lines = boards.summary(result, Task.LIST)
+            if output.style == "text":
+                show("\n".join([*lines, ""]))
+            else:
+                print("stilllife:", *lines, file=sys.stderr)
+            return
+        if output.file_format in formats.IMAGES:
+            self.save_sheet(result, output.file_format)
+        elif output.file_format:
+            output.save(self.texts(result, output.file_format))
+        elif not all(map(show, self.texts(result, output.style))):
+            return
+        if output.prints and output.style == "text":
+            show("\n".join([*self.summary(result), ""]))
+        elif self.stopped or (output.file_format and output.prints):
+            print("stilllife:", *self.summary(result), file=sys.stderr)
+
+    def batches(self, result: Result) -> Iterator[Cells]:
+        try:
+            for batch in self.job.batches(result, self.limit, self.sample):
+                yield batch
+                self.listed += len(batch)
+        except Incomplete:
+            self.stopped = "time"
+        except KeyboardInterrupt:
+            self.stopped = "interrupt"
+
+    def texts(self, result: Result, style: str) -> Iterator[str]:
+        rule, comments = self.job.puzzle.full_rule, [boards.headline(result)]
+        comments.append(f"One of a list, {boards.images(result)}.")
+        record = boards.record(replace(result, pattern=None), Task.LIST)
+        del record["count"]
+        before, _, after = json.dumps(record).partition('"pattern": null')
+
+        def write(cells: Cells) -> str:
+            if style == "json":
+                return f'{before}"pattern": {json.dumps(plaintext.rows(cells))}{after}\n'
+            if style == "text":
+                return "\n".join(render.picture(cells, sys.stdout)) + "\n\n"
+            return str(formats.WRITERS[style](cells, rule, comments))
+
+        try:
+            for batch in self.batches(result):
+                yield "".join(map(write, batch))
+        except KeyboardInterrupt:
+            self.stopped = "interrupt"
+
+    def save_sheet(self, result: Result, style: str) -> None:
+        batches: list[Cells] = []
+        for batch in self.batches(result):
+            batches.append(batch)
+            if (self.listed + len(batch)) * self.job.puzzle.area > MAX_SHEET_CELLS:
+                most = counted(MAX_SHEET_CELLS // self.job.puzzle.area, "pattern")
+                raise InputError(f"a picture holds at most {most}: use --limit or --sample")
+        if self.listed:
+            write, rule = formats.WRITERS[style], self.job.puzzle.full_rule
+            self.output.save(write(np.concatenate(batches), rule, self.summary(result)))
+
+    def summary(self, result: Result) -> list[str]:
+        lines = boards.summary(result, Task.LIST)[:-2]
+        drawn = "Listed" if self.sample is None else "Drew"
+        whole = "" if result.distinct or self.listed == result.count else f" of {result.count}"
+        lines.append(
+            f"{drawn} {counted(self.listed, 'optimal pattern')}{whole}, {boards.images(result)}."
+        )
+        return lines + ([f"Stopped {STOPS[self.stopped]}."] if self.stopped else [])

@@ -1,0 +1,79 @@
+"""`wcsp` and `export`."""
+
+import argparse
+import json
+from dataclasses import asdict
+
+from stilllife.cli.output import EXIT_CODES, Output, answered, show
+from stilllife.cli.progress import progress_bar
+from stilllife.cli.report import counted, ending, number
+from stilllife.wcsp import api, formats
+from stilllife.wcsp.problem import Problem
+from stilllife.wcsp.result import Result
+
+
+def solve(request: argparse.Namespace) -> int:
+    output = Output(request, ("json",))
+    problem = api.read(request.file, request.evidence)
+
+    def run() -> Result:
+        with progress_bar(output.shows_progress) as progress:
+            return api.run(problem, request.options, progress)
+
+    def deliver(result: Result) -> None:
+        record, paid = asdict(result), []
+        if request.violations and result.assignment is not None:
+            costs = enumerate(problem.costs(result.assignment))
+            paid = [(place, cost) for place, cost in costs if cost]
+            record["violations"] = [{"function": place, "cost": cost} for place, cost in paid]
+        lines = _summary(result) + [_violation(problem, result, *each) for each in paid]
+        lines.append(ending(result.stats["stopped"], result.seconds))
+        output.deliver(
+            lambda style: (json.dumps(record) if style == "json" else "\n".join(lines)) + "\n"
+        )
+
+    return answered(run, deliver, lambda result: EXIT_CODES[result.status])
+
+
+def _summary(result: Result) -> list[str]:
+    proof = result.stats["proof"]
+    if result.status == "infeasible":
+        lines = [f"Proved to have no solution ({proof})."]
+    elif result.status == "optimal":
+        lines = [f"Cost {number(result.cost)}, proved optimal ({proof})."]
+    else:
+        found = "No solution found" if result.cost is None else f"Cost {number(result.cost)}"
+        lines = [f"{found}, not proved. None costs less than {number(result.bound)} ({proof})."]
+    if result.method == "be" and "induced_width" in result.stats:
+        lines.append(f"Induced width {result.stats['induced_width']}.")
+    if result.count:
+        lines.append(f"{counted(result.count, 'optimal assignment')}.")
+    if result.assignment is not None:
+        lines.append(" ".join(["Assignment:", *map(str, result.assignment)]))
+    return lines
+
+
+def _violation(problem: Problem, result: Result, place: int, cost: float) -> str:
+    assert result.assignment is not None
+    values = [(v, result.assignment[v]) for v in problem._functions[place].scope]
+    if problem._noun == "clause":
+        shown = " ".join(str(-v - 1 if value else v + 1) for v, value in values) or "it is empty"
+    else:
+        shown = " ".join(f"x{v}={value}" for v, value in values) or "it is a constant"
+    return f"{problem._noun.capitalize()} {place + 1} costs {number(cost)}: {shown}"
+
+
+def export(request: argparse.Namespace) -> int:
+    from stilllife.models.graph import exported
+    from stilllife.template import puzzle_of
+
+    output = Output(request, formats.WRITERS)
+    puzzle, _ = puzzle_of(request.size, request.options)
+    problem = exported(puzzle)
+    assert output.file_format is not None
+    output.save(formats.WRITERS[output.file_format](problem))
+    if output.prints:
+        variables = counted(len(problem.domains), "variable")
+        costly = "live" if puzzle.worth < 0 else "dead"
+        show(f"Wrote {variables}, in reading order. The cost is the number of {costly} cells.\n")
+    return 0

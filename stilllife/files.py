@@ -1,0 +1,140 @@
+"""Files: reading text however it was saved, and writing that never leaves half a file."""
+
+import codecs
+import contextlib
+import errno
+import io
+import os
+import re
+import stat
+import sys
+from collections.abc import Collection, Iterable, Iterator
+from importlib import import_module
+from pathlib import Path
+from typing import IO
+
+from stilllife.errors import InputError
+
+Name = str | os.PathLike[str]
+
+MAX_BYTES = 128 << 20  # of an input, once decompressed
+COMPRESSORS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "lzma", b"BZh": "bz2"}  # by first bytes
+COMPRESSED_SUFFIXES = (".gz", ".xz", ".bz2")
+SCRATCH = re.compile(r"\.stilllife-[0-9a-f]{12}\.tmp")  # a file that is being written
+MARKS = {  # UTF-32's begin with UTF-16's, so they come first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class Malformed(InputError):
+    """What is wrong with a file's text, and where. `reading` adds the file's name."""
+
+    def __init__(self, cause: str, line: int | None = None, column: int | None = None) -> None:
+        place = ", ".join(f"{name} {n}" for name, n in (("line", line), ("column", column)) if n)
+        super().__init__(f"{place}: {cause}" if place else cause)
+
+
+@contextlib.contextmanager
+def reading(path: Name) -> Iterator[str]:
+    """The text of a file, or of standard input for "-", with `\\n` for every line break."""
+    name = "standard input" if path == "-" else repr(os.fspath(path))
+    try:
+        if path == "-":
+            data = _at_most(sys.stdin.buffer) if sys.stdin else b""
+        else:
+            with open(path, "rb") as file:
+                data = _at_most(file)
+        yield _decoded(_decompressed(data))
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
+    except Malformed as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _at_most(file: IO[bytes]) -> bytes:
+    pieces: list[bytes] = []
+    size = 0
+    while piece := file.read(1 << 16):
+        pieces.append(piece)
+        if (size := size + len(piece)) > MAX_BYTES:
+            raise Malformed(f"an input can be at most {MAX_BYTES >> 20} MiB, once decompressed")
+    return b"".join(pieces)
+
+
+def _decompressed(data: bytes) -> bytes:
+    for start, library in COMPRESSORS.items():
+        if data.startswith(start):
+            opener = import_module(library).open
+            try:
+                with opener(io.BytesIO(data)) as file:
+                    return _at_most(file)
+            except (Malformed, MemoryError):
+                raise
+            except Exception as error:  # each library has its own kinds
+                raise Malformed(f"the compressed data is truncated or damaged ({error})") from None
+    return data
+
+
+def _decoded(data: bytes) -> str:
+    encoding = next((name for mark, name in MARKS.items() if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:2].count(0) == 1:  # UTF-16 without its mark
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    # Everything that has a meaning is ASCII, so a comment in a legacy code page may be garbled.
+    text = data.decode(encoding, "replace").lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise Malformed("this is not a text file")
+    return re.sub("\r\r?\n|\r", "\n", text) if "\r" in text else text
+
+
+def plain_suffix(path: Name) -> str:
+    """The last suffix, in lower case and without its dot, before any that names a compression."""
+    name = Path(path)
+    if name.suffix.lower() in COMPRESSED_SUFFIXES:
+        name = name.with_suffix("")
+    return name.suffix.lower().removeprefix(".")
+
+
+def format_of(path: Name, known: Collection[str]) -> str:
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if suffix not in known:
+        choices = ", ".join(f".{name}" for name in known)
+        raise InputError(f"cannot write {os.fspath(path)!r}: its name must end in one of {choices}")
+    return suffix
+
+
+def check_writable(path: Name) -> None:
+    """Raise the OSError that writing would, as far as that can be known, and change nothing."""
+    _, scratch = _paths(path)
+    scratch.touch(exist_ok=False)
+    scratch.unlink()
+
+
+def write_atomically(path: Name, content: str | bytes | Iterable[str | bytes]) -> None:
+    target, scratch = _paths(path)
+    try:
+        with scratch.open("xb") as file:
+            for part in [content] if isinstance(content, str | bytes) else content:
+                file.write(part.encode(errors="replace") if isinstance(part, str) else part)
+            file.flush()
+            os.fsync(file.fileno())
+        with contextlib.suppress(FileNotFoundError):
+            scratch.chmod(stat.S_IMODE(target.stat().st_mode))
+        scratch.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def _paths(path: Name) -> tuple[Path, Path]:
+    """The file to replace, past any links, and an unused name beside it."""
+    target = Path(os.path.realpath(path))
+    if target.exists():
+        if not target.is_file():
+            raise OSError(errno.EINVAL, "Not a regular file", os.fspath(path))
+        if not os.access(target, os.W_OK):
+            raise OSError(errno.EACCES, os.strerror(errno.EACCES), os.fspath(path))
+    return target, target.with_name(f".stilllife-{os.urandom(6).hex()}.tmp")

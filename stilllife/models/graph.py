@@ -1,0 +1,115 @@
+"""Any puzzle as a weighted CSP, with one variable for each set of cells that the symmetry ties."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stilllife import symmetry, window
+from stilllife.errors import InputError
+from stilllife.models.scale import Scale
+from stilllife.puzzle import Cells, Puzzle
+from stilllife.sweep.costs import FORBIDDEN
+from stilllife.sweep.waste import Costs
+from stilllife.wcsp.network import Network
+from stilllife.wcsp.problem import Problem, Scope, Table
+
+DEAD, LIVE = -2, -1  # in place of a variable
+MAX_VARIABLES = 10_000
+
+
+def orbits(puzzle: Puzzle) -> NDArray[np.int32]:
+    """For each cell, the first in reading order of those that it is tied to."""
+    cells = np.arange(puzzle.area, dtype=np.int32).reshape(puzzle.board.height, -1)
+    first = cells.copy()
+    for motion in symmetry.GROUPS[puzzle.symmetry]:
+        np.minimum(first, symmetry.moved(cells, motion), out=first)
+    return first
+
+
+def variables_of(puzzle: Puzzle, fixed: Cells | None) -> NDArray[np.int32]:
+    """Each cell's variable. They are numbered in reading order."""
+    first = orbits(puzzle)
+    free = np.ones(first.shape, np.bool_) if fixed is None else ~fixed.any(axis=0)
+    leaders = free.ravel() & (first.ravel() == np.arange(puzzle.area))
+    if (count := int(leaders.sum())) > MAX_VARIABLES:
+        raise InputError(
+            f"this board can have at most {MAX_VARIABLES} cells to choose, not counting fixed "
+            f"cells and symmetric images, got {count}"
+        )
+    variables = (leaders.cumsum(dtype=np.int32) - 1)[first]
+    return variables if fixed is None else np.select(list(fixed), [DEAD, LIVE], variables)
+
+
+def window_tables(
+    variables: NDArray[np.int32], torus: bool, table: NDArray[np.int64]
+) -> dict[Scope, NDArray[np.int64]]:
+    """Per scope, the total cost of the windows on it. `FORBIDDEN` or more forbids."""
+    plane = np.pad(variables, 1, "wrap") if torus else np.pad(variables, 2, constant_values=DEAD)
+    constant = window.numbers(plane >= 0) == 0
+    tables = {(): table[window.numbers(plane == LIVE)[constant]].sum(keepdims=True)}
+    known: dict[tuple[int, ...], NDArray[np.int64]] = {}  # by how a window's cells are tied
+    for y, x in np.argwhere(~constant).tolist():
+        cells = plane[y : y + 3, x : x + 3].ravel().tolist()
+        scope = tuple(sorted({cell for cell in cells if cell >= 0}, reverse=True))
+        ties = tuple([scope.index(cell) if cell >= 0 else cell for cell in cells])
+        if ties not in known:
+            values = np.indices((2,) * len(scope)).reshape(len(scope), -1)
+            values = np.vstack([values, np.zeros_like(values[0]), np.ones_like(values[0])])
+            known[ties] = table[(1 << window.BITS.ravel()) @ values[list(ties)]]
+        tables[scope] = tables.get(scope, 0) + known[ties]
+    return tables
+
+
+class GraphModel:
+    """The puzzle's fixed cells must already have the symmetry, and not clash."""
+
+    def __init__(self, puzzle: Puzzle, costs: Costs) -> None:
+        self.variables = variables_of(puzzle, puzzle.fixed)
+        self.count = int(self.variables.max(initial=LIVE)) + 1
+        # Far above any sum of allowed windows, and far below overflow.
+        table = np.where(np.array(costs.table) < FORBIDDEN, costs.table, 2**36)
+        tables = window_tables(self.variables, puzzle.torus, table)
+        paid = int(tables.pop(())[0])
+        allowed = [entries[entries < 2**36] for entries in tables.values()]
+        possible = paid < 2**36
+        entries = np.concatenate([*allowed, np.zeros(1, np.int64)])
+        self.scale = scale = Scale.of(puzzle, costs, entries, paid * possible)
+        top = possible * (1 + sum(int(each.max(initial=0)) for each in allowed) // scale.divisor)
+        functions = [
+            Table(scope, np.where(entries < 2**36, entries // scale.divisor, top))
+            for scope, entries in tables.items()
+        ]
+        self.network = Network(
+            (2,) * self.count, [*functions], top, unit=scale.unit, residue=scale.residue
+        )
+
+    @property
+    def order(self) -> list[int]:
+        """Of elimination. A frontier runs against it, and so in reading order."""
+        return [*reversed(range(self.count))]
+
+    def cells(self, solution: NDArray[np.integer]) -> Cells:
+        """Of [..., variable]."""
+        constants = np.broadcast_to([False, True], (*solution.shape[:-1], 2))
+        return np.concatenate([solution.astype(np.bool_), constants], axis=-1)[..., self.variables]
+
+    def solution(self, cells: Cells) -> NDArray[np.int64]:
+        values = np.zeros(self.count + 2, np.int64)
+        values[self.variables] = cells
+        return values[: self.count]
+
+
+def exported(puzzle: Puzzle) -> Problem:
+    """For other solvers: no waste, and a cost of 1 for each dead cell, or each live one."""
+    variables = variables_of(puzzle, None)
+    problem = Problem([2] * (int(variables.max()) + 1))
+    costs = np.outer(np.bincount(variables.ravel()), [0, 1] if puzzle.worth < 0 else [1, 0])
+    costs = costs.astype(np.float64)
+    for value, mask in enumerate(() if puzzle.fixed is None else puzzle.fixed):
+        costs[variables[mask], 1 - value] = np.inf
+    for variable, row in enumerate(costs):
+        problem.add([variable], row)
+    unstable = ~window.stable(puzzle.rule)
+    for scope, entries in window_tables(variables, puzzle.torus, unstable.astype(np.int64)).items():
+        if entries.any():
+            problem.add(scope[::-1], np.where(entries, np.inf, 0).reshape((2,) * len(scope)).T)
+    return problem

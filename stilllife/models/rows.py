@@ -1,0 +1,60 @@
+"""A box as a `CostGrid`. A straight mirror folds it in half, and its longer side runs downwards."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stilllife import symmetry
+from stilllife.models.deduction import fitting_windows
+from stilllife.models.scale import Scale
+from stilllife.puzzle import Cells, Puzzle
+from stilllife.sweep.costs import FORBIDDEN, CostGrid
+from stilllife.sweep.sweep import unpacked
+from stilllife.sweep.waste import Costs
+
+SYMMETRIES = ("C1", "D2|", "D2-", "D4+")
+
+
+def folded_sides(puzzle: Puzzle) -> tuple[int, int]:
+    """The width and height of the part that decides the rest."""
+    group, board = symmetry.GROUPS[puzzle.symmetry], puzzle.board
+    return (
+        (board.width + 1) // 2 if symmetry.LEFT_RIGHT in group else board.width,
+        (board.height + 1) // 2 if symmetry.TOP_BOTTOM in group else board.height,
+    )
+
+
+class RowModel:
+    def __init__(self, puzzle: Puzzle, costs: Costs) -> None:
+        assert puzzle.symmetry in SYMMETRIES
+        assert not puzzle.torus
+        self.board, (self.width, self.height) = puzzle.board, folded_sides(puzzle)
+        fitting, index = fitting_windows(puzzle)
+        grid = CostGrid(np.where(fitting, costs.table, FORBIDDEN).astype(np.uint32), index)
+        if symmetry.LEFT_RIGHT in symmetry.GROUPS[puzzle.symmetry]:
+            grid = grid.folded()
+        if symmetry.TOP_BOTTOM in symmetry.GROUPS[puzzle.symmetry]:
+            grid = grid.transposed().folded().transposed()
+        self.turned = self.width > self.height
+        grid = grid.transposed() if self.turned else grid
+        allowed = grid.tables < FORBIDDEN
+        self.scale = scale = Scale.of(puzzle, costs, grid.tables[allowed], 0)
+        tables = np.where(allowed, grid.tables // scale.divisor, grid.tables)
+        self.grid = replace(grid, tables=tables, unit=scale.unit, residue=scale.residue)
+
+    def cells(self, solution: Cells) -> Cells:
+        """Of [..., y, x]."""
+        part = solution.swapaxes(-1, -2) if self.turned else solution
+        across = part[..., : self.board.width - self.width][..., ::-1]
+        part = np.concatenate([part, across], axis=-1)
+        down = part[..., : self.board.height - self.height, :][..., ::-1, :]
+        return np.concatenate([part, down], axis=-2)
+
+    def solution(self, cells: Cells) -> Cells:
+        part = cells[: self.height, : self.width]
+        return np.ascontiguousarray(part.T if self.turned else part)
+
+    def labelled(self, rows: NDArray[np.uint64]) -> Cells:
+        """The patterns along some paths of a sweep."""
+        return self.cells(unpacked(rows, max(self.grid.width, 3))[..., : self.grid.width])

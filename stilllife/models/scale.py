@@ -1,0 +1,71 @@
+"""The one place where costs become live cells, so that no bound changes direction unnoticed."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stilllife import symmetry, window
+from stilllife.puzzle import Puzzle
+from stilllife.rule import LIFE
+from stilllife.sweep import waste
+from stilllife.sweep.costs import FORBIDDEN
+from stilllife.sweep.waste import Costs
+
+
+def costs_for(puzzle: Puzzle) -> Costs:
+    if puzzle.worth > 0 and puzzle.rule == LIFE:
+        return waste.costs(LIFE, waste.LIFE)
+    if puzzle.worth > 0:
+        from stilllife.sweep.flows import derive
+
+        return waste.costs(puzzle.rule, derive(puzzle.rule))
+    # A cell is in nine windows. Charged in them all, it is seen by every strip that holds it.
+    table = -puzzle.worth * window.CELLS.sum(axis=(1, 2))
+    possible = waste.possible_windows(window.stable(puzzle.rule))
+    return Costs(np.where(possible, table, FORBIDDEN).tolist(), 0, 9 * puzzle.worth)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A pattern costs `offset - per_cell * live` in units of `divisor`.
+
+    Its live cells are a multiple of `step`.
+    """
+
+    offset: int
+    per_cell: int
+    divisor: int = 1
+    step: int = 1
+
+    @classmethod
+    def of(cls, puzzle: Puzzle, costs: Costs, entries: NDArray[np.integer], paid: int) -> "Scale":
+        """For a model with these finite `entries`, which leaves out windows that cost `paid`."""
+        width, height, rim = puzzle.board.width, puzzle.board.height, 0 if puzzle.torus else 2
+        offset = costs.per_window * (width + rim) * (height + rim) - paid
+        # A pattern is made of whole orbits. A small box of the same parities has every size.
+        cells = np.arange((4 - height % 2) * (4 - width % 2)).reshape(4 - height % 2, -1)
+        images = [symmetry.moved(cells, motion) for motion in symmetry.GROUPS[puzzle.symmetry]]
+        step = int(np.gcd.reduce(np.unique(np.min(images, axis=0), return_counts=True)[1]))
+        divisor = math.gcd(int(np.gcd.reduce(entries, None)), offset, costs.per_cell * step) or 1
+        return cls(offset, costs.per_cell, divisor, step)
+
+    @property
+    def unit(self) -> int:
+        return abs(self.per_cell) * self.step // self.divisor or 1
+
+    @property
+    def residue(self) -> int:
+        return self.offset // self.divisor % self.unit
+
+    def cost_of(self, live: int) -> int:
+        assert live % self.step == 0
+        return (self.offset - self.per_cell * live) // self.divisor
+
+    def live_cells(self, cost: int) -> int:
+        """The best number of live cells that a pattern of at least this cost can have."""
+        if not self.per_cell:
+            return 0
+        steps = (self.offset - cost * self.divisor) // (abs(self.per_cell) * self.step)
+        return self.step * (steps if self.per_cell > 0 else -steps)

@@ -1,0 +1,56 @@
+"""One question about still lifes: the box, the rule, the symmetry, the fixed cells and the aim."""
+
+import hashlib
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stilllife import symmetry
+from stilllife.board import Board
+from stilllife.rule import LIFE, Grid, Rule
+
+Cells = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Puzzle:
+    board: Board
+    rule: Rule = LIFE
+    symmetry: str = "C1"
+    torus: bool = False
+    worth: int = 1  # of a live cell: -1 to minimise, and 0 when every still life is as good
+    fixed: Cells | None = None  # [0] the cells that must be dead, [1] those that must be live
+
+    @property
+    def area(self) -> int:
+        return self.board.width * self.board.height
+
+    @property
+    def grid(self) -> Grid | None:
+        return Grid(True, self.board.width, self.board.height) if self.torus else None
+
+    @property
+    def full_rule(self) -> str:
+        return f"{self.rule}{self.grid or ''}"
+
+    @property
+    def key(self) -> str:
+        """Equal for equal puzzles, in every release."""
+        aim = {1: "most", -1: "fewest", 0: "all"}[self.worth]
+        words = [f"{self.board}", self.full_rule, self.symmetry, aim]
+        if self.fixed is not None:
+            words.append("template-" + hashlib.sha256(self.fixed.tobytes()).hexdigest()[:32])
+        return " ".join(words)
+
+    def image(self, motion: int) -> "Puzzle":
+        """The puzzle whose patterns are these, moved by one of the box's motions."""
+        fixed = None if self.fixed is None else symmetry.moved(self.fixed, motion)
+        return replace(self, symmetry=symmetry.conjugate(self.symmetry, motion), fixed=fixed)
+
+    def restricted(self, motions: frozenset[int], fixed: Cells | None = None) -> "Puzzle":
+        """The patterns that also have these symmetries and fixed cells."""
+        name = symmetry.generated(symmetry.GROUPS[self.symmetry] | motions)
+        masks = [mask for mask in (self.fixed, fixed) if mask is not None]
+        images = [symmetry.moved(mask, each) for mask in masks for each in symmetry.GROUPS[name]]
+        return replace(self, symmetry=name, fixed=np.any(images, axis=0) if images else None)

@@ -1,0 +1,189 @@
+"""A folder from which a run can go on. docs/long-runs.md describes the format.
+
+Arrays are appended to files and synced, and only then does a new manifest, which names them, take
+the old one's place. So whenever the process dies, the manifest on disk describes a whole state.
+"""
+
+import contextlib
+import fcntl
+import hashlib
+import json
+import os
+import re
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from stilllife import files
+from stilllife.errors import InputError
+from stilllife.runtime.disk import SUFFIX, Blob, File, using
+
+FORMAT, VERSION = "stilllife checkpoint", 1
+MANIFEST = "manifest.jsonl"
+INTERVAL_SECONDS = 0.25  # rows that end sooner after a save wait for the next
+DATA = re.compile(f"[0-9a-f]{{16}}{re.escape(SUFFIX)}")
+DTYPES = ("<u8", "<i8", "<u4", "<i4")
+
+
+class Section:
+    """The state of one search, as named values: JSON, with blobs anywhere in it."""
+
+    def __init__(self, checkpoint: "Checkpoint", values: dict[str, Any]) -> None:
+        self._checkpoint, self._values = checkpoint, values
+        self.live: Callable[[], dict[str, Any]] = dict  # values that are read at each save
+
+    def get(self, name: str) -> Any:
+        return self._values.get(name)
+
+    @property
+    def due(self) -> bool:
+        return self._checkpoint.due
+
+    def save(self, name: str, value: object) -> None:
+        with self._checkpoint.lock:
+            self._values[name] = value
+        self._checkpoint.flush_if_due()
+
+    def clear(self) -> None:
+        """Of all but the live values."""
+        with self._checkpoint.lock:
+            self._values = {}
+
+    def snapshot(self) -> dict[str, Any]:
+        return {**self._values, **self.live()}
+
+
+class Checkpoint:
+    """Opens and locks a folder. One that it refuses is left exactly as it was."""
+
+    def __init__(self, folder: files.Name, problem: str) -> None:
+        self.folder, self.problem = os.path.abspath(folder), problem
+        self.lock = threading.RLock()
+        self._name = repr(os.fspath(folder))
+        self._sections: dict[str, Section] = {}
+        self._files: set[File] = set()  # those that the manifest on disk names
+        self._written, self._saved_at = "", 0.0
+        try:
+            with contextlib.suppress(FileExistsError):
+                os.makedirs(folder)
+            self._descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+        except OSError as error:
+            raise self._refusal(f"cannot be used: {error.strerror}") from None
+        try:
+            self._open()
+        except BaseException:
+            self.close()
+            raise
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(f"the checkpoint {self._name} {cause}")
+
+    def _open(self) -> None:
+        try:
+            fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            names = os.listdir(self.folder)
+            if MANIFEST in names:
+                self._load()
+            elif any(map(DATA.fullmatch, names)):
+                raise self._refusal(f"is damaged: {MANIFEST} is missing")
+            files.check_writable(os.path.join(self.folder, MANIFEST))
+        except BlockingIOError:
+            raise self._refusal("is in use by another run") from None
+        except OSError as error:
+            raise self._refusal(f"cannot be used: {error.strerror}") from None
+        in_use = {file.name for file in self._files}
+        with using(self.folder):
+            for name in names:  # what a killed run had begun
+                if (DATA.fullmatch(name) and name not in in_use) or files.SCRATCH.fullmatch(name):
+                    os.unlink(os.path.join(self.folder, name))
+        self.flush()
+
+    def _load(self) -> None:
+        with open(os.path.join(self.folder, MANIFEST), "rb") as manifest:
+            first, _, body = manifest.read().partition(b"\n")
+        opened: dict[str, File] = {}
+        blobs: list[Blob] = []
+
+        def revive(record: dict[str, Any]) -> object:
+            if "crc" not in record:
+                return record
+            name = record["file"]
+            if not DATA.fullmatch(name) or record["dtype"] not in DTYPES:
+                raise ValueError(name)
+            if not os.path.exists(os.path.join(self.folder, name)):
+                raise self._refusal(f"is damaged: {name} is missing")
+            file = opened[name] = opened.get(name) or File(self.folder, name)
+            shape = tuple(record["shape"])
+            blobs.append(Blob(file, record["offset"], record["dtype"], shape, record["crc"]))
+            return blobs[-1]
+
+        try:
+            header = json.loads(first)
+            if header["format"] == FORMAT and header["version"] > VERSION:
+                cause = f"has format version {header['version']}, which needs a later stilllife"
+                raise self._refusal(cause)
+            if first + b"\n" != _header(body):
+                raise ValueError(first)
+            saved = json.loads(body, object_hook=revive)
+            problem, sections = saved["problem"], saved["sections"]
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError, RecursionError):
+            raise self._refusal(f"is damaged: {MANIFEST} fails its checksum") from None
+        if problem != self.problem:
+            raise self._refusal(f"is for another problem: {problem}, not {self.problem}")
+        for blob in blobs:
+            if not blob.intact():
+                raise self._refusal(f"is damaged: {blob.file.name} fails its checksum")
+        self._sections = {key: Section(self, values) for key, values in sections.items()}
+        self._files, self._written = set(opened.values()), body.decode()
+
+    def section(self, key: str) -> Section:
+        with self.lock:
+            return self._sections.setdefault(key, Section(self, {}))
+
+    @property
+    def due(self) -> bool:
+        return time.monotonic() - self._saved_at >= INTERVAL_SECONDS
+
+    def flush_if_due(self) -> None:
+        """Unless another thread is saving just now."""
+        if self.due and self.lock.acquire(blocking=False):
+            try:
+                self.flush()
+            finally:
+                self.lock.release()
+
+    def flush(self) -> None:
+        named: set[File] = set()
+
+        def describe(blob: Blob) -> dict[str, Any]:
+            named.add(blob.file)
+            place = {"file": blob.file.name, "offset": blob.offset}
+            return {**place, "dtype": blob.dtype, "shape": blob.shape, "crc": blob.checksum}
+
+        with self.lock, using(self.folder):
+            sections = {key: section.snapshot() for key, section in self._sections.items()}
+            body = json.dumps({"problem": self.problem, "sections": sections}, default=describe)
+            if (body := body + "\n") == self._written:
+                return
+            for file in named:
+                file.sync()
+                file.keep(True)
+            self._files |= named
+            data = body.encode()
+            files.write_atomically(os.path.join(self.folder, MANIFEST), _header(data) + data)
+            os.fsync(self._descriptor)
+            for file in self._files - named:
+                file.keep(False)
+            self._files, self._written, self._saved_at = named, body, time.monotonic()
+
+    def close(self) -> None:
+        self._sections, self._files = {}, set()
+        os.close(self._descriptor)
+
+
+def _header(body: bytes) -> bytes:
+    header = {"format": FORMAT, "version": VERSION, "sha256": hashlib.sha256(body).hexdigest()}
+    return json.dumps(header).encode() + b"\n"

@@ -1,0 +1,127 @@
+"""A Dask cluster, as the engines see it. Scheduling, transfers and retries are Dask's own."""
+
+from __future__ import annotations
+
+import contextlib
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import stilllife
+from stilllife.errors import ClusterError, InputError
+from stilllife.runtime.control import Control
+from stilllife.runtime.memory import allowance_bytes
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+Output = TypeVar("Output")
+
+CONNECT_SECONDS = 5
+POLL_SECONDS = 0.1
+PACKAGES = ("stilllife", "distributed")
+
+
+class Cluster:
+    """Takes a scheduler's address, or a client, which it leaves open."""
+
+    def __init__(self, address: str | None, client: Client | None) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError(
+                "a cluster needs Dask: install the extra named cluster, as in "
+                "`pip install '.[cluster]'` in stilllife's folder"
+            ) from None
+        self.dask, self._ours = distributed, client is None
+        if client is not None and not isinstance(client, distributed.Client):
+            raise InputError(f"the client must be a distributed.Client, got {client!r:.60}")
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # of versions, which are checked below
+                self.client: Any = client or distributed.Client(
+                    address, timeout=CONNECT_SECONDS, set_as_default=False
+                )
+        except Exception as error:  # a bad address and a wrong service each have several kinds
+            raise InputError(
+                f"cannot reach a Dask scheduler at {address!r:.200}: {error}"
+            ) from None
+        try:
+            self._check_versions()
+        except BaseException:
+            self.close()
+            raise
+
+    def _check_versions(self) -> None:
+        with self._talking():
+            found = self.client.get_versions(packages=PACKAGES)
+        ours = found["client"]["packages"]
+        peers = {f"the worker at {name}": each for name, each in found["workers"].items()}
+        for name, versions in {**peers, "the scheduler": found["scheduler"]}.items():
+            for package in PACKAGES:
+                if (theirs := versions["packages"].get(package)) != ours[package]:
+                    has = f"{package} {theirs}" if theirs else f"no {package}"
+                    raise InputError(f"{name} has {has}, and needs version {ours[package]}")
+
+    @contextlib.contextmanager
+    def _talking(self) -> Iterator[None]:
+        try:
+            yield
+        except self.dask.KilledWorker:
+            raise ClusterError("a task has killed several workers: give them more memory") from None
+        except (OSError, CancelledError, RuntimeError) as error:
+            if self.client.status == "running" and not isinstance(error, CancelledError):
+                raise
+            raise ClusterError("the connection to the Dask scheduler was lost") from None
+
+    def threads(self) -> int:
+        with self._talking():
+            return int(sum(self.client.nthreads().values()))
+
+    def submit(self, task: Callable[..., object], *arguments: object) -> Future[Any]:
+        """`task(*arguments, control)`, on one thread of some worker."""
+        return self.submit_each(task, [arguments])[0]
+
+    def submit_each(
+        self, task: Callable[..., object], jobs: Sequence[tuple[object, ...]]
+    ) -> list[Future[Any]]:
+        checked = [(stilllife.__version__, task, *job) for job in jobs]
+        return self.each(_checked, checked, task.__name__)
+
+    def each(
+        self, task: Callable[..., object], jobs: Sequence[tuple[object, ...]], name: str
+    ) -> list[Future[Any]]:
+        """`task(*job)` for each job, all of one length."""
+        with self._talking(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # a resumed frontier is
+            return list(self.client.map(task, *zip(*jobs, strict=True), key=name, pure=False))
+
+    def gather(self, futures: Sequence[Future[Output]], control: Control) -> list[Output]:
+        """Their results, once all are done. What is no longer referred to gets cancelled."""
+        results = []
+        with self._talking():
+            for future in futures:
+                while True:
+                    control.check()
+                    with contextlib.suppress(TimeoutError):
+                        results.append(future.result(POLL_SECONDS))
+                        break
+                    if self.client.status != "running":
+                        raise CancelledError
+        return results
+
+    def close(self) -> None:
+        if self._ours:
+            self.client.close(timeout=CONNECT_SECONDS)
+
+
+def _checked(version: str, task: Callable[..., Output], *arguments: object) -> Output:
+    """On a worker, which may have joined after the versions were compared."""
+    if version != stilllife.__version__:
+        raise ClusterError(f"a worker has stilllife {stilllife.__version__}, and needs {version}")
+    control = Control(1, allowance_bytes(None))
+    try:
+        return task(*arguments, control)
+    finally:
+        control.close()

@@ -1,0 +1,129 @@
+"""Arrays in files, for what does not fit in memory and for checkpoints."""
+
+import contextlib
+import errno
+import math
+import os
+import weakref
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stilllife.errors import DiskError
+from stilllife.runtime.control import Control, slices
+
+CHUNK_BYTES = 4 << 20  # a blob's checksum is the CRC-32 of the CRC-32s of chunks this long
+SPARE_SHARE, SPARE_BYTES = 0.01, 256 << 20  # the lesser is left free for the rest of the machine
+SUFFIX = ".states"
+
+
+@contextlib.contextmanager
+def using(folder: str) -> Iterator[None]:
+    try:
+        yield
+    except DiskError:
+        raise
+    except OSError as error:
+        raise DiskError(error.errno, error.strerror, folder) from None
+
+
+class File:
+    """Only ever appended to, and gone when the last reference is, unless it is `kept`.
+
+    It has a name only in a checkpoint's folder. Without one, not even kill -9 leaves it behind.
+    """
+
+    def __init__(self, folder: str | None, name: str | None = None) -> None:
+        import tempfile
+
+        self.folder, self.name = folder or tempfile.gettempdir(), name
+        self.size = self._synced = 0
+        self._doomed: list[str] = []
+        with using(self.folder):
+            if name is not None:
+                self.descriptor = os.open(os.path.join(self.folder, name), os.O_RDONLY)
+            elif folder is None:
+                with tempfile.TemporaryFile(dir=self.folder) as file:
+                    self.descriptor = os.dup(file.fileno())
+            else:
+                self.name = os.urandom(8).hex() + SUFFIX
+                flags = os.O_RDWR | os.O_CREAT | os.O_EXCL
+                self.descriptor = os.open(os.path.join(folder, self.name), flags, 0o666)
+        self.keep(name is not None)
+        weakref.finalize(self, _discard, self.descriptor, self._doomed)
+
+    def keep(self, kept: bool) -> None:
+        self._doomed[:] = [] if kept or not self.name else [os.path.join(self.folder, self.name)]
+
+    def append(self, array: NDArray[Any], control: Control) -> "Blob":
+        data, offset = memoryview(np.ascontiguousarray(array).reshape(-1).view(np.uint8)), self.size
+
+        def write(_: int, chunk: slice) -> int:
+            done = chunk.start
+            while done < chunk.stop:
+                done += os.pwrite(self.descriptor, data[done : chunk.stop], offset + done)
+            return zlib.crc32(data[chunk]) if self.name else 0
+
+        with using(self.folder):
+            disk = os.fstatvfs(self.descriptor)
+            spare = min(SPARE_SHARE * disk.f_blocks * disk.f_frsize, SPARE_BYTES)
+            if disk.f_blocks and disk.f_bavail * disk.f_frsize < len(data) + spare:
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+            sums = control.map(write, slices(len(data), CHUNK_BYTES))
+        self.size += len(data)
+        return Blob(self, offset, array.dtype.str, array.shape, _checksum(sums))
+
+    def read_into(self, offset: int, array: NDArray[Any]) -> None:
+        view = memoryview(array.reshape(-1).view(np.uint8))
+        with using(self.folder):
+            while len(view):
+                if not (size := os.preadv(self.descriptor, [view], offset)):
+                    raise OSError(errno.EIO, f"{self.name or 'a scratch file'} is cut short")
+                view, offset = view[size:], offset + size
+
+    def sync(self) -> None:
+        if self._synced < (size := self.size):
+            os.fsync(self.descriptor)
+            self._synced = size
+
+
+def _discard(descriptor: int, paths: list[str]) -> None:
+    os.close(descriptor)
+    for path in paths:
+        with contextlib.suppress(OSError):
+            os.unlink(path)
+
+
+def _checksum(sums: list[int]) -> int:
+    return zlib.crc32(np.array(sums, "<u4").tobytes())
+
+
+@dataclass(frozen=True, eq=False)
+class Blob:
+    """An array in a file."""
+
+    file: File
+    offset: int
+    dtype: str
+    shape: tuple[int, ...]
+    checksum: int
+
+    def load(self) -> NDArray[Any]:
+        array = np.empty(self.shape, self.dtype)
+        self.file.read_into(self.offset, array)
+        return array
+
+    def intact(self) -> bool:
+        size = math.prod(self.shape) * np.dtype(self.dtype).itemsize
+        if self.offset + size > os.fstat(self.file.descriptor).st_size:
+            return False
+        buffer, sums = np.empty(min(size, CHUNK_BYTES), np.uint8), []
+        for chunk in slices(size, CHUNK_BYTES):
+            part = buffer[: chunk.stop - chunk.start]
+            self.file.read_into(self.offset + chunk.start, part)
+            sums.append(zlib.crc32(part.data))
+        return _checksum(sums) == self.checksum

@@ -1,0 +1,86 @@
+"""Finds the best ways into states, by trying every record that could have come before them.
+
+A record's excess is its cost so far plus its strips' entries, less a constant. So that cost is
+known up to the constant, which is enough to compare the records before one state.
+"""
+
+import numpy as np
+
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+
+from stilllife.runtime._machine cimport Flag, sl_load
+from stilllife.sweep._records cimport LOWER, UPPER, VALUE
+from stilllife.sweep._row cimport WIDEST
+
+
+cdef struct Strip:
+    const uint8_t *table
+    int span, shift
+
+
+def best_predecessors(const uint64_t[:, ::1] records not None,
+                      const uint64_t[:, ::1] states not None,
+                      const uint32_t[:, ::1] costs not None, const int32_t[::1] windows not None,
+                      list ends not None, control):
+    """Rows of (record, state), for each state's cheapest records. `states` is sorted by UPPER.
+
+    `costs` and `windows` are those of the row between them. `ends` lists each strip's width and
+    its table at the start of that row.
+    """
+    cdef Strip strips[WIDEST]
+    cdef const uint8_t[::1] table
+    cdef int64_t[::1] least = np.full(states.shape[0], INT64_MAX)
+    cdef int64_t[:, ::1] pairs = None
+    cdef int64_t[::1] ties = np.zeros(states.shape[0], np.int64)
+    cdef int64_t record, state, before, cost, low, high, size = 0
+    cdef uint64_t a, b, c, mask
+    cdef int x, span, count = len(ends), start = 0, width = windows.shape[0] + 2
+    cdef bint writing
+    cdef Flag stop = control.stop
+    assert width <= WIDEST and count <= width and costs.shape[1] == 512
+    for x, (span, table) in enumerate(ends):
+        assert start + span <= width and table.shape[0] >= 1LL << 2 * span
+        strips[x] = Strip(&table[0], span, width - start - span)
+        start += span - 2
+    for x in range(width - 2):
+        assert 0 <= windows[x] < costs.shape[0]
+
+    for writing in (False, True):
+        with nogil:
+            for record in range(records.shape[0]):
+                a, b = records[record, UPPER], records[record, LOWER]
+                low, high = 0, states.shape[0]
+                while low < high:
+                    state = (low + high) // 2
+                    low, high = (state + 1, high) if states[state, UPPER] < b else (low, state)
+                if low == states.shape[0] or states[low, UPPER] != b or sl_load(&stop.raised):
+                    continue
+                before = records[record, VALUE] >> 32
+                for x in range(count):
+                    mask = (1ULL << strips[x].span) - 1
+                    before -= strips[x].table[(a >> strips[x].shift & mask) << strips[x].span
+                                              | b >> strips[x].shift & mask]
+                for state in range(low, states.shape[0]):
+                    if states[state, UPPER] != b:
+                        break
+                    c, cost = states[state, LOWER], before
+                    for x in range(width - 2):  # from the right
+                        cost += costs[windows[width - 3 - x],
+                                      (a >> x & 7) << 6 | (b >> x & 7) << 3 | c >> x & 7]
+                        if cost > least[state]:
+                            break
+                    if cost < least[state]:
+                        least[state], ties[state] = cost, 1
+                    elif cost == least[state] and writing:
+                        pairs[size, 0], pairs[size, 1] = record, state
+                        size += 1
+                    elif cost == least[state]:
+                        ties[state] += 1
+        control.check()
+        if not writing:
+            for state in range(states.shape[0]):
+                assert ties[state], "a state has no predecessor"
+                size += ties[state]
+            pairs = result = control.memory.empty((size, 2), np.int64)
+            size = 0
+    return result

@@ -1,0 +1,218 @@
+"""An exact sweep whose frontier lives on a cluster's workers.
+
+The frontier is cut into parts by a second hash of the last row. A task takes one part through a
+row, just as a single machine would, and cuts what it makes into a piece for each of the next row's
+parts. Pieces go from worker to worker; the client sees only their sizes. Every task is a pure
+function of its pieces, so Dask can run it again after losing a worker, and no count changes.
+"""
+
+from __future__ import annotations
+
+import operator
+import threading
+from collections import deque
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stilllife.runtime.control import Control
+from stilllife.runtime.memory import Arena
+from stilllife.sweep import _regroup
+from stilllife.sweep._bucket import Abandoned
+from stilllife.sweep.costs import Steps
+from stilllife.sweep.frontier import COUNT, Frontier, Records, bucket_count, deal, ending_in
+from stilllife.sweep.placer import Placer
+from stilllife.sweep.strips import Layout, Lookahead
+from stilllife.sweep.sweep import Searchable, Sweep, cheapest, new_row
+
+if TYPE_CHECKING:
+    from distributed import Future
+
+    from stilllife.runtime.cluster import Cluster
+
+SALT = 1
+LEAST_PART = 1 << 14  # states: fewer take less time than scheduling their task
+GREATEST_PART = 1 << 22  # states: a task holds a few times its part in memory
+PARTS_PER_THREAD = 2
+MOST_PARTS = 128  # unless memory needs more: a row has a task for each pair of parts
+
+
+class Tables:
+    """What the tasks of a sweep share. Only the costs travel: each worker builds the strips."""
+
+    def __init__(self, steps: Steps, layout: Layout) -> None:
+        self.steps, self.layout = steps, layout
+        self._lock = threading.Lock()
+        self._first: list[Lookahead] = []
+        self._idle: list[tuple[Lookahead, Placer]] = []  # each serves one task at a time
+
+    def __reduce__(self) -> tuple[type[Tables], tuple[Steps, Layout]]:
+        return Tables, (self.steps, self.layout)
+
+    def borrow(self, threads: int, memory_bytes: int) -> tuple[Lookahead, Placer]:
+        with self._lock:
+            if self._idle and self._idle[-1][1].control.threads == threads:
+                return self._idle.pop()
+            control = Control(threads, memory_bytes)
+            lookahead = Lookahead(self.steps, self.layout, control, self._first)
+            self._first = self._first or [lookahead]
+            return lookahead, Placer(control)
+
+    def give_back(self, lookahead: Lookahead, placer: Placer) -> None:
+        with self._lock:
+            self._idle.append((lookahead, placer))
+
+
+class Order(NamedTuple):
+    y: int
+    budget: int
+    count_words: int
+    work_limit: int
+    parts: int  # of the next row
+    threads: int
+
+
+class Report(NamedTuple):
+    sizes: list[int]  # of the pieces
+    visited: int = 0
+    crowded: bool = False
+
+
+def place_part(tables: Tables, order: Order, pieces: list[Records], worker: Control) -> list[Any]:
+    """The pieces, and last a report, which is None if the work limit was passed."""
+    lookahead, placer = tables.borrow(order.threads, worker.memory.limit_bytes)
+    control, placer.crowded = placer.control, False
+    pieces = [np.require(piece, requirements="CA") for piece in pieces]
+    buckets = bucket_count(sum(map(len, pieces)), control)
+    run = deal(pieces, buckets, Arena(control.memory), control)
+    frontier = Frontier([run], pieces[0].shape[1], control)
+    row = new_row(lookahead, order.y, order.budget, order.count_words, 0, order.work_limit)
+    try:
+        pending = deque(number for number, size in enumerate(frontier.sizes) if size)
+        outputs = placer.place(row, frontier, pending)
+        del frontier, run
+        *pieces, report = cut(outputs, order.parts, control)
+        return [*pieces, report._replace(visited=row.visited, crowded=placer.crowded)]
+    except Abandoned:
+        return [None]
+    finally:
+        tables.give_back(lookahead, placer)
+
+
+def cut(outputs: list[Records], parts: int, control: Control) -> list[Any]:
+    run = deal(outputs, parts, Arena(control.memory), control, SALT)
+    assert run.records is not None
+    pieces = [run.records[first:last] for first, last in pairwise(run.edges)]
+    return [*pieces, Report([*map(len, pieces)])]
+
+
+def cheapest_of(pieces: list[Records], _: Control) -> tuple[int, Records, int]:
+    return cheapest(np.concatenate(pieces))
+
+
+def select(pieces: list[Records], rows: NDArray[np.uint64], _: Control) -> Records:
+    return np.concatenate([ending_in(piece, rows) for piece in pieces])
+
+
+class Parts:
+    """A frontier on the workers, made from the results of `place_part` or `cut`."""
+
+    def __init__(self, tasks: list[Future[Any]], cluster: Cluster, control: Control) -> None:
+        self.cluster, self.control = cluster, control
+        summaries = cluster.each(operator.getitem, [(task, -1) for task in tasks], "report")
+        reports: list[Report | None] = cluster.gather(summaries, control)
+        self.reports = [report for report in reports if report is not None]
+        if len(self.reports) < len(reports):
+            raise Abandoned
+        self.size = sum(sum(report.sizes) for report in self.reports)
+        wanted = [
+            (task, part)
+            for task, report in zip(tasks, self.reports, strict=True)
+            for part, size in enumerate(report.sizes)
+            if size
+        ]
+        self.pieces: list[list[Future[Records]]] = [[] for _ in self.reports[0].sizes]
+        futures = cluster.each(operator.getitem, wanted, "piece") if wanted else []
+        for (_, part), future in zip(wanted, futures, strict=True):
+            self.pieces[part].append(future)
+
+    def ending_in(self, rows: NDArray[np.uint64]) -> Records:
+        parts = [self.pieces[n] for n in sorted(_regroup.buckets_of(rows, len(self.pieces), SALT))]
+        futures = [self.cluster.submit(select, pieces, rows) for pieces in parts]
+        return np.concatenate(self.cluster.gather(futures, self.control))
+
+
+class RemoteSweep(Sweep):
+    """Its `frontiers` are the first one, and the copies that a checkpoint has asked for."""
+
+    def __init__(self, lookahead: Lookahead, budget: int, *, count: bool) -> None:
+        super().__init__(lookahead, budget, count=count)
+        assert self.control.cluster is not None
+        self.cluster = self.control.cluster
+        self.parts: dict[int, Parts] = {}  # by the rows done
+        self._tables = self.cluster.each(Tables, [(lookahead.steps, lookahead.layout)], "tables")[0]
+
+    @property
+    def size(self) -> int:
+        return self.parts[self.rows_done].size if self.parts else super().size
+
+    def _shape(self, states: int) -> tuple[int, int]:
+        """How many parts to cut about that many states into, and the threads for each."""
+        threads = max(1, self.cluster.threads())
+        parts = min(PARTS_PER_THREAD * threads, MOST_PARTS, states // LEAST_PART)
+        parts = max(1, parts, states // GREATEST_PART)
+        return parts, -(-threads // MOST_PARTS)
+
+    def _place(self, limit: int) -> tuple[int, bool]:
+        cluster, y = self.cluster, self.rows_done
+        if not self.parts:
+            self.parts[y] = self._upload()
+        # The first rows grow a thousandfold, and a part too many costs little.
+        expected = max(self.size, min(1024 * self.size, 4 * LEAST_PART) if y < 3 else 0)
+        order = Order(y, self.budget, self.count_words, limit, *self._shape(expected))
+        parts = [pieces for pieces in self.parts[y].pieces if pieces]
+        tasks = cluster.submit_each(place_part, [(self._tables, order, each) for each in parts])
+        made = Parts(tasks, cluster, self.control)
+        self.parts = {**({} if self.counting else self.parts), y + 1: made}
+        self.control.count("shuffled_bytes", 8 * (COUNT + self.count_words) * made.size)
+        return sum(r.visited for r in made.reports), any(r.crowded for r in made.reports)
+
+    def _upload(self) -> Parts:
+        parts, tasks, batch = self._shape(self.size)[0], [], []
+        for bucket in self.frontiers[-1].buckets():
+            batch.append(np.array(bucket))
+            if sum(map(len, batch)) >= GREATEST_PART // 8:
+                tasks.append(self.cluster.submit(cut, batch, parts))
+                batch = []
+        tasks += [self.cluster.submit(cut, batch, parts)] if batch else []
+        return Parts(tasks, self.cluster, self.control)
+
+    def _cheapest_of_parts(self) -> Iterable[tuple[int, Records, int]]:
+        if not self.parts:
+            return super()._cheapest_of_parts()
+        jobs = [(pieces,) for pieces in self.parts[self.rows_done].pieces if pieces]
+        return self.cluster.gather(self.cluster.submit_each(cheapest_of, jobs), self.control)
+
+    def _before(self, y: int) -> Searchable:
+        return self.frontiers[y] if y < len(self.frontiers) else self.parts[y]
+
+    def state(self) -> dict[str, Any]:
+        """This does bring the frontier through the client, a piece at a time."""
+        if self.parts and self.counting:
+            self._file, self.frontiers = None, []
+            self.frontiers.append(self._download(self.parts[self.rows_done]))
+        while self.parts and not self.counting and len(self.frontiers) <= self.rows_done:
+            self.frontiers.append(self._download(self.parts[len(self.frontiers)]))
+        return super().state()
+
+    def _download(self, parts: Parts) -> Frontier:
+        buckets, runs = bucket_count(parts.size, self.control), []
+        for pieces in filter(None, parts.pieces):
+            records = self.cluster.gather(pieces, self.control)
+            runs += self._spill([np.require(each, requirements="CA") for each in records], buckets)
+        runs = runs or self._spill([np.zeros((0, COUNT + self.count_words), np.uint64)], 1)
+        assert runs[0].blob is not None
+        return Frontier(runs, runs[0].blob.shape[1], self.control)

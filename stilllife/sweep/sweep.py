@@ -1,0 +1,301 @@
+"""One sweep down the board, a row at a time, keeping every state that is within a budget.
+
+The buckets depend only on the states, so the outcome does not depend on the number of threads. A
+frontier that outgrows its share of the memory is written to disk in runs, as it is made.
+"""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stilllife.runtime.disk import Blob, File
+from stilllife.runtime.memory import Arena
+from stilllife.runtime.paths import Edges, Paths
+from stilllife.sweep._bucket import Abandoned
+from stilllife.sweep._row import Row
+from stilllife.sweep._trace import best_predecessors
+from stilllife.sweep.costs import MAX_TOTAL
+from stilllife.sweep.frontier import (
+    COUNT,
+    LOWER,
+    UPPER,
+    VALUE,
+    Frontier,
+    Records,
+    Run,
+    bucket_count,
+    deal,
+)
+from stilllife.sweep.placer import Placer
+from stilllife.sweep.strips import Lookahead
+
+NO_LIMIT = 2**62
+OUTPUT_SHARE = 1 / 3  # of the memory: dealing the outputs takes as much again
+
+
+@dataclass(frozen=True, eq=False)
+class Best:
+    """The cheapest complete patterns of a sweep. A beam's pattern may be cheaper than `cost`."""
+
+    cost: int
+    cells: NDArray[np.bool_] | None  # one of them, from a tracing sweep
+    count: int | None  # how many there are, from a counting sweep
+
+
+class Searchable(Protocol):
+    def ending_in(self, rows: NDArray[np.uint64]) -> Records: ...
+
+
+def new_row(lookahead: Lookahead, y: int, budget: int, words: int, seed: int, limit: int) -> Row:
+    steps, slack = lookahead.steps, min(budget - lookahead.bound, MAX_TOTAL)
+    salt = hash((seed, y)) % 2**64
+    return Row(steps.tables, steps.index[y], lookahead.row(y), slack, words, salt, limit)
+
+
+def cheapest(records: Records) -> tuple[int, Records, int]:
+    """Of some final states: the least excess, those that have it, and their total count."""
+    excess = records[:, VALUE] >> np.uint64(32)
+    best = np.compress(excess == excess.min(), records, axis=0)
+    halves = best[:, COUNT:].astype("<u8").view("<u4").sum(axis=0, dtype=np.uint64)
+    count = sum(int(half) << 32 * i for i, half in enumerate(halves))
+    return int(excess.min()), best[: 0 if count else None, :COUNT], count
+
+
+class Sweep:
+    """Finds the cheapest patterns that cost at most `budget`, and traces or counts them.
+
+    With a `beam`, only about that many states survive each step. If `dropped` then becomes true,
+    the sweep may have missed patterns, and says nothing about those it did not find.
+    """
+
+    def __init__(
+        self,
+        lookahead: Lookahead,
+        budget: int,
+        *,
+        count: bool = False,
+        beam: int = 0,
+        seed: int = 0,
+    ) -> None:
+        self.lookahead, self.budget, self.counting, self.beam = lookahead, budget, count, beam
+        self.control = control = lookahead.control
+        self.seed = seed
+        self.rows_done = 0
+        self.visited = 0  # states, in finished rows
+        self.count_words = int(count)
+        self.placer = Placer(control)
+        self._arena = Arena(control.memory)  # holds the frontiers that are in memory
+        self._file: File | None = None
+        self._edges: dict[Run, Blob] = {}  # as last saved
+        start = np.zeros((int(budget >= lookahead.bound), COUNT + self.count_words), np.uint64)
+        start[:, COUNT:] = 1
+        # A count needs only the last. A trace goes back through them all.
+        self.frontiers = [
+            Frontier([Run(np.array([0, len(start)]), start)], start.shape[1], control)
+        ]
+
+    @property
+    def size(self) -> int:
+        return self.frontiers[-1].size
+
+    @property
+    def done(self) -> bool:
+        return self.rows_done == self.lookahead.steps.height or not self.size
+
+    @property
+    def dropped(self) -> bool:
+        return self.placer.dropped
+
+    def advance(self, work_limit: int | None = None) -> bool:
+        """Place the next row, unless it takes over `work_limit` states. Says whether it did."""
+        try:
+            visited, crowded = self._place(
+                min(NO_LIMIT if work_limit is None else work_limit, NO_LIMIT)
+            )
+        except Abandoned:
+            self.control.check()
+            self.shed()
+            return False
+        self.rows_done += 1
+        self.visited += visited
+        # A row multiplies a count by less than 2^32, so half a word of room is always enough.
+        self.count_words += crowded
+        return True
+
+    def _place(self, limit: int) -> tuple[int, bool]:
+        control, placer, memory = self.control, self.placer, self.control.memory
+        if not self.counting and self._arena.nbytes > memory.free_bytes:
+            self._evict()
+        row = new_row(
+            self.lookahead, self.rows_done, self.budget, self.count_words, self.seed, limit
+        )
+        frontier, columns = self.frontiers[-1], COUNT + self.count_words
+        pending = deque(number for number, size in enumerate(frontier.sizes) if size)
+        quota = OUTPUT_SHARE * (memory.free_bytes + placer.output_bytes)
+        placer.crowded, threads, runs, buckets = False, control.threads, [], 0
+        self._file = None if self.counting else self._file
+        while pending:
+            outputs = placer.place(row, frontier, pending, self.beam, quota, threads)
+            if not outputs:  # not even one bucket fitted
+                if threads == 1 and not self._arena.nbytes and not placer.output_bytes:
+                    raise MemoryError("one bucket does not fit in memory")
+                threads = 1 if not self._arena.nbytes else threads
+                placer.workers.clear()
+                self._evict()
+            elif pending or runs:
+                left = sum(frontier.sizes[number] for number in pending)
+                expected = sum(map(len, outputs)) * frontier.size // (frontier.size - left)
+                buckets = buckets or bucket_count(max(expected, frontier.size), control)
+                runs += self._spill(outputs, buckets)
+                outputs = []
+        del frontier
+        if self.counting:
+            self.frontiers.clear()
+            self._arena.reset()
+        if not runs:
+            buckets = bucket_count(sum(map(len, outputs)), control)
+            try:
+                runs = [deal(outputs, buckets, self._arena, control)]
+            except MemoryError:
+                runs = self._spill(outputs, buckets)
+        if self.counting and runs[0].records is None:
+            self._arena = Arena(memory)
+        self.frontiers.append(Frontier(runs, columns, control))
+        return row.visited, placer.crowded
+
+    def _spill(self, outputs: list[Records], buckets: int) -> list[Run]:
+        """In as few runs as there is memory to deal."""
+        control = self.control
+        try:
+            run = deal(outputs, buckets, Arena(control.memory), control)
+        except MemoryError:
+            if len(outputs) == 1 and len(outputs[0]) < 1024:
+                raise
+            parts = outputs if len(outputs) > 1 else np.array_split(outputs[0], 2)
+            halves = parts[: len(parts) // 2], parts[len(parts) // 2 :]
+            return [run for half in halves for run in self._spill(half, buckets)]
+        self._write(run)
+        run.records, run.edges = None, control.memory.copy(run.edges)
+        control.count("spilled_bytes", sum(part.nbytes for part in outputs))
+        return [run]
+
+    def _write(self, run: Run) -> Blob:
+        if run.blob is None:
+            self._file = self._file or File(self.control.folder)
+            run.write(self._file, self.control)
+        assert run.blob is not None
+        return run.blob
+
+    def _evict(self) -> None:
+        for frontier in self.frontiers:
+            self.control.count("spilled_bytes", frontier.resident_bytes)
+            for run in frontier.runs:
+                self._write(run)
+                run.records = None
+        self._arena = Arena(self.control.memory)
+
+    def shed(self) -> None:
+        """Leave most of the memory to others, until the next row."""
+        self.placer.workers.clear()
+        if 2 * self._arena.nbytes > self.control.memory.free_bytes:
+            self._evict()
+
+    def best(self) -> Best | None:
+        """What a finished sweep found."""
+        assert self.done
+        if not self.size:
+            return None
+        # Nothing is left to look ahead to, so an excess is now the cost less the first bound.
+        excess, ends, count = self._ends()
+        if self.counting:
+            return Best(self.lookahead.bound + excess, None, count)
+        states, rows = ends[[np.lexsort((ends[:, UPPER], ends[:, LOWER]))[0]]], []
+        for y in reversed(range(self.rows_done)):
+            rows.append(states[0, LOWER])
+            records, sources, _ = self._predecessors(y, states)
+            states = records[[min(sources.tolist(), key=lambda source: records[source, UPPER])]]
+        return Best(self.lookahead.bound + excess, self.cells(np.array(rows[::-1])), None)
+
+    def optima(self) -> Paths:
+        """All the cheapest patterns of a finished exact sweep, each edge labelled with its row."""
+        memory, states, layers = self.control.memory, self._ends()[1], []
+        rooms = []
+        for y in reversed(range(self.rows_done)):
+            self.control.check()
+            # Sorted, the patterns' order depends on nothing but the patterns.
+            order = np.lexsort((states[:, LOWER], states[:, UPPER]))
+            states = states[order]
+            if layers:
+                layers[-1].sources[:] = np.argsort(order)[layers[-1].sources]
+            records, sources, targets = self._predecessors(y, states)
+            rooms.append(memory.reserve(80 * len(sources)))
+            by_target = np.argsort(targets, kind="stable")
+            used, sources = np.unique(sources[by_target], return_inverse=True)
+            layers.append(Edges(sources, targets[by_target], states[targets[by_target], LOWER]))
+            states = records[used]
+        return Paths(layers[::-1], self.control)
+
+    def cells(self, rows: NDArray[np.uint64]) -> NDArray[np.bool_]:
+        return unpacked(rows, self.lookahead.steps.width)
+
+    def _ends(self) -> tuple[int, Records, int]:
+        least, ends, count = None, [], 0
+        for excess, records, number in self._cheapest_of_parts():
+            if least is None or excess < least:
+                least, ends, count = excess, [], 0
+            if excess == least:
+                ends.append(self.control.memory.copy(records))
+                count += number
+        assert least is not None
+        return least, np.concatenate(ends), count
+
+    def _cheapest_of_parts(self) -> Iterable[tuple[int, Records, int]]:
+        return map(cheapest, self.frontiers[-1].buckets())
+
+    def _before(self, y: int) -> Searchable:
+        return self.frontiers[y]
+
+    def _predecessors(
+        self, y: int, states: Records
+    ) -> tuple[Records, NDArray[np.int64], NDArray[np.int64]]:
+        """Records from before row y, and the pairs (record, state) of every best way to a state."""
+        rows = states[:, UPPER].copy() if len(states) == 1 else np.unique(states[:, UPPER])
+        records, steps = self._before(y).ending_in(rows), self.lookahead.steps
+        pairs = best_predecessors(
+            records, states, steps.tables, steps.index[y], self.lookahead.ends(y), self.control
+        )
+        return records, pairs[:, 0], pairs[:, 1]
+
+    def state(self) -> dict[str, Any]:
+        """For a checkpoint. It writes what is not on disk yet."""
+        saved, self._edges = self._edges, {}
+        frontiers = []
+        for frontier in self.frontiers:
+            runs = []
+            for run in frontier.runs:
+                records = self._write(run)
+                self._file = self._file or File(self.control.folder)
+                self._edges[run] = saved.get(run) or self._file.append(run.edges, self.control)
+                runs.append({"records": records, "edges": self._edges[run]})
+            frontiers.append(runs)
+        names = ("budget", "counting", "beam", "rows_done", "visited", "count_words", "dropped")
+        return {**{name: getattr(self, name) for name in names}, "frontiers": frontiers}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.rows_done, self.visited = state["rows_done"], state["visited"]
+        self.count_words, self.placer.dropped = state["count_words"], state["dropped"]
+        self.frontiers = []
+        for saved in state["frontiers"]:
+            runs = [Run(run["edges"].load(), None, run["records"]) for run in saved]
+            self._edges.update((run, each["edges"]) for run, each in zip(runs, saved, strict=True))
+            self.frontiers.append(Frontier(runs, saved[0]["records"].shape[1], self.control))
+
+
+def unpacked(rows: NDArray[np.uint64], width: int) -> NDArray[np.bool_]:
+    """From words as [..., y] to cells as [..., y, x]."""
+    octets = rows.astype(">u8")[..., None].view(np.uint8)[..., 8 - (width + 7) // 8 :]
+    return np.unpackbits(octets, axis=-1)[..., -width:].view(np.bool_)

@@ -1,0 +1,207 @@
+# The two ways to be rid of a variable: assign it, or eliminate it.
+#
+# A wider function waits until two of its variables are left. Then it joins the one binary function
+# on that pair, where soft arc consistency can use it.
+from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memset
+
+from stilllife.wcsp._consistency cimport add_unary, raise_lower
+from stilllife.wcsp._state cimport (
+    Arc,
+    Function,
+    State,
+    Variable,
+    add_slice,
+    allocate,
+    change,
+    close,
+    is_open,
+    link,
+    new_function,
+    opposite,
+    poll,
+    push,
+    save,
+    unlink,
+)
+
+
+cdef enum:
+    MAX_DEGREE = 16  # of a variable that is eliminated
+
+
+cdef inline int absorb(State *s, Function *f) except -1 nogil:
+    # Adds an unlinked function with one or two open variables to the unary or binary costs.
+    cdef Arc *arcs[2]
+    cdef int64_t i, found = 0
+    for i in range(f.arity):
+        if is_open(s, f.arcs[i].variable):
+            arcs[found] = &f.arcs[i]
+            found += 1
+    if found == 2:
+        return add_binary(s, arcs[0].variable, arcs[1])
+    cdef Variable *x = arcs[0].variable
+    for i in x.values[:x.size]:
+        s.rows[1][i] = 0
+    add_slice(s, arcs[0], s.rows[1])
+    return add_unary(s, x, s.rows[1], f.origin)
+
+
+cdef inline int add_binary(State *s, Variable *x, Arc *along) except -1 nogil:
+    cdef Variable *y = along.variable
+    cdef int64_t *costs = <int64_t *>allocate(s, 8 * x.domain * y.domain)
+    cdef int64_t a, b, any_cost = 0
+    for a in x.values[:x.size]:
+        x.value = a
+        add_slice(s, along, costs + a * y.domain)
+        for b in y.values[:y.size]:
+            any_cost |= costs[a * y.domain + b]
+    if not any_cost:
+        return 0
+
+    cdef Arc *old = find_binary(s, y, x)
+    if old:
+        for a in x.values[:x.size]:
+            x.value = a
+            add_slice(s, old, costs + a * y.domain)
+        unlink(s, old.function)
+    cdef Variable *scope[2]
+    scope[0], scope[1] = x, y
+    cdef Function *f = new_function(s, scope, 2)
+    f.costs, f.origin = costs, along.function.origin
+    for a in range(2):
+        f.arcs[a].moved = <int64_t *>allocate(s, 12 * scope[a].domain)
+        f.arcs[a].support = <int32_t *>(f.arcs[a].moved + scope[a].domain)
+    push(&s.shrunk, min(x, y))
+    push(&s.dearer, max(x, y))
+    return link(s, f)
+
+
+cdef inline Arc *find_binary(State *s, Variable *x, Variable *y) noexcept nogil:
+    # x's arc in the linked binary function on x and y, or NULL.
+    cdef Variable *searched = x if x.degree <= y.degree else y
+    cdef Arc *arc = searched.arcs.next
+    s.work += searched.degree
+    while arc != &searched.arcs:
+        if arc.moved and opposite(arc).variable == (y if searched == x else x):
+            return arc if searched == x else opposite(arc)
+        arc = arc.next
+    return NULL
+
+
+cdef inline int assign(State *s, Variable *x, int64_t degree) except -1 nogil:
+    # Of a variable with one value left, whose unary cost is therefore 0.
+    cdef Arc *arc = x.arcs.next
+    cdef Function *f
+    cdef int64_t i
+    x.value = x.values[0]
+    close(s, x)
+    while arc != &x.arcs and s.lower < s.limit:
+        f = arc.function
+        s.work += 8
+        if f.tuples:
+            keep_matching(s, f, arc - f.arcs)
+        if f.tuples and f.matching == 0:  # a satisfied clause, say: it ties nothing any more
+            unlink(s, f)
+            raise_lower(s, f.unlisted)
+            s.culprit = f.origin
+        elif f.open <= 3:
+            unlink(s, f)
+            absorb(s, f)
+        else:
+            change(s, &f.open, f.open - 1)
+            if f.open <= degree + 1:
+                for i in range(f.arity):
+                    push(&s.loosened, f.arcs[i].variable)
+        arc = arc.next
+    return 0
+
+
+cdef inline int keep_matching(State *s, Function *f, int64_t position) except -1 nogil:
+    cdef int64_t i, matching = f.matching, value = f.arcs[position].variable.value
+    s.work += matching
+    for i in range(matching - 1, -1, -1):
+        if f.tuples[f.listed[i] * f.arity + position] != value:
+            matching -= 1
+            f.listed[i], f.listed[matching] = f.listed[matching], f.listed[i]
+    return change(s, &f.matching, matching) if matching < f.matching else 0
+
+
+cdef inline int64_t cheapest_value(State *s, Variable *x) noexcept nogil:
+    # Sets x to its best value, given the `value` of each neighbour, and returns what that costs.
+    cdef int64_t *sums = s.rows[1]
+    cdef Arc *arc = x.arcs.next
+    cdef int64_t a
+    for a in x.values[:x.size]:
+        sums[a] = x.unary[a]
+    while arc != &x.arcs:
+        add_slice(s, arc, sums)
+        arc = arc.next
+    x.value = x.values[0]
+    for a in x.values[:x.size]:
+        if sums[a] < sums[x.value]:
+            x.value = a
+    return sums[x.value]
+
+
+cdef inline bint eliminate(State *s, Variable *x, int64_t degree,
+                           int64_t max_entries) except -1 nogil:
+    # Replaces x and its functions by their minimum over x, if x has few enough neighbours. For each
+    # assignment of the others that is what the best value of x adds, so the optimum is unchanged.
+    cdef Variable *scope[MAX_DEGREE]
+    cdef int64_t places[MAX_DEGREE]
+    cdef int64_t i, index, arity = 0, entries = 1
+    cdef Arc *arc = x.arcs.next
+    cdef Variable *y
+    s.stamp += 1
+    x.stamp = s.stamp
+    while arc != &x.arcs:
+        s.work += 2
+        if arc.function.open > degree + 1:
+            return False
+        for i in range(arc.function.arity):
+            y = arc.function.arcs[i].variable
+            if is_open(s, y) and y.stamp != s.stamp:
+                entries *= y.domain
+                if arity == degree or entries * x.size > max_entries:
+                    return False
+                y.stamp, scope[arity] = s.stamp, y
+                arity += 1
+        arc = arc.next
+
+    cdef Function *f = new_function(s, scope, arity)
+    cdef int64_t *costs = <int64_t *>allocate(s, 8 * entries)
+    f.costs = costs
+    memset(places, 0, sizeof(places))
+    while True:  # over the neighbours' remaining values; the other entries are never read
+        index = 0
+        for i in range(arity):
+            scope[i].value = scope[i].values[places[i]]
+            index += scope[i].value * f.arcs[i].stride
+        costs[index] = cheapest_value(s, x)
+        for i in range(arity):
+            places[i] += 1
+            if places[i] < scope[i].size:
+                break
+            places[i] = 0
+            poll(s)
+        else:
+            break
+
+    close(s, x)
+    x.eliminated_before = s.last_eliminated
+    save(s, &s.last_eliminated)
+    s.last_eliminated = x
+    arc = x.arcs.next
+    while arc != &x.arcs:
+        unlink(s, arc.function)
+        arc = arc.next
+    add_function(s, f)
+    return True
+
+
+cdef inline int add_function(State *s, Function *f) except -1 nogil:
+    # A new one, all of whose variables are open.
+    if f.arity == 0:
+        return raise_lower(s, f.costs[0])
+    return absorb(s, f) if f.arity <= 2 else link(s, f)

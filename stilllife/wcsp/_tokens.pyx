@@ -1,0 +1,168 @@
+"""A text as a stream of words. Lines matter only to error messages, so they are counted late."""
+
+from contextlib import contextmanager
+from math import inf
+
+cimport cython
+from libc.stdint cimport INT64_MAX, int64_t
+
+from stilllife.errors import InputError
+from stilllife.files import Malformed
+
+from stilllife.wcsp._buffers cimport address
+
+
+cdef enum:
+    MAX_DIGITS = 100
+
+
+@cython.final
+cdef class Tokens:
+    """With `dimacs`, a line that starts with c is a comment, and one with % ends the text.
+
+    Where a method takes `what`, that names the thing to be read, for an error message.
+    """
+
+    cdef bytes data
+    cdef const unsigned char *text
+    cdef Py_ssize_t end, cursor
+    cdef bint dimacs
+    cdef readonly Py_ssize_t position  # where the last word taken starts
+
+    def __cinit__(self, str text not None, bint dimacs=False):
+        self.data = text.encode()
+        self.text, self.end, self.dimacs = self.data, len(self.data), dimacs
+
+    cpdef bint more(self) noexcept:
+        cdef bint first = self.cursor == 0  # on its line
+        while self.cursor < self.end:
+            if self.text[self.cursor] <= c" ":
+                first |= self.text[self.cursor] == c"\n"
+                self.cursor += 1
+            elif self.dimacs and first and self.text[self.cursor] == c"c":
+                while self.cursor < self.end and self.text[self.cursor] != c"\n":
+                    self.cursor += 1
+            elif self.dimacs and first and self.text[self.cursor] == c"%":
+                self.end = self.cursor
+            else:
+                return True
+        return False
+
+    cdef int advance(self, what) except -1:
+        if not self.more():
+            raise self.error(f"the file ends before {what}: it may be truncated")
+        self.position = self.cursor
+        while self.cursor < self.end and self.text[self.cursor] > c" ":
+            self.cursor += 1
+        return 0
+
+    cdef str taken(self):
+        return self.data[self.position:self.cursor].decode()
+
+    def take_if(self, str letters not None):
+        """Take the next word if it is one of these letters, and say whether it did."""
+        if not self.more() or chr(self.text[self.cursor]) not in letters:
+            return False
+        if self.text[self.cursor + 1] > c" ":  # the text ends in a zero byte
+            return False
+        self.advance("")
+        return True
+
+    def line(self):
+        """From the last word taken to the end of its line."""
+        while self.cursor < self.end and self.text[self.cursor] != c"\n":
+            self.cursor += 1
+        return self.taken().strip()
+
+    def word(self, what):
+        self.advance(what)
+        return self.taken()
+
+    cpdef object integer(self, what):
+        self.advance(what)
+        cdef bint negative = self.text[self.position] == c"-"
+        cdef Py_ssize_t i, first = self.position + (negative or self.text[self.position] == c"+")
+        cdef int64_t number = 0
+        cdef bint valid = 0 < self.cursor - first <= MAX_DIGITS
+        for i in range(first, self.cursor):
+            valid &= c"0" <= self.text[i] <= c"9"
+            if valid and i - first < 18:
+                number = 10 * number + (self.text[i] - c"0")
+        if not valid:
+            raise self.error(f"expected a whole number for {what}, got {self.taken()!r:.40}")
+        if self.cursor - first > 18:
+            return int(self.taken())
+        return -number if negative else number
+
+    cpdef object count(self, what):
+        number = self.integer(what)
+        if number < 0:
+            raise self.error(f"expected 0 or more for {what}, got {number}")
+        return number
+
+    def integers(self, count, what):
+        return [self.integer(what) for _ in range(min(count, self.end + 1))]
+
+    def clause(self):
+        """The literals up to the next 0."""
+        literals = []
+        while literal := self.integer("a literal" if self.more() else "the 0 that ends a clause"):
+            literals.append(literal)
+        return literals
+
+    def tuples(self, tuple scope not None, tuple domains not None, count, ban, what, table):
+        """Read `count` tuples, each followed by its cost, into a dict or a flat int64 table.
+
+        A cost from `ban` up forbids. Returns the dearest of the others.
+        """
+        cdef int64_t *entries = NULL
+        cdef int64_t index, size = 1
+        if not isinstance(table, dict):
+            for variable in scope:
+                size *= domains[variable]
+            entries = <int64_t *>address(table, 8 * size)
+        dearest = 0
+        for _ in range(min(count, self.end + 1)):
+            index, values = 0, None if entries else []
+            for variable in scope:
+                value, size = self.integer(what), domains[variable]
+                if not 0 <= value < size:
+                    raise self.error(f"variable {variable} has no value {value}")
+                if entries:
+                    index = index * size + <int64_t>value
+                else:
+                    values.append(value)
+            cost = self.count(what)
+            if dearest < cost < ban:
+                dearest = cost
+            if entries:
+                entries[index] = cost if cost < ban and cost < INT64_MAX else INT64_MAX
+            else:
+                table[tuple(values)] = cost if cost < ban else inf
+        return dearest
+
+    @property
+    def room(self):
+        """No more words than this are left."""
+        return (self.end - self.cursor + 1) // 2
+
+    def finish(self, what):
+        if self.more():
+            word = self.word("")
+            raise self.error(f"expected nothing after {what}, got {word!r:.40}")
+
+    def error(self, cause, position=None):
+        """At that position, or else at the last word taken."""
+        place = self.position if position is None else position
+        return Malformed(cause, 1 + self.data.count(b"\n", 0, place))
+
+
+@contextmanager
+def locating(tokens):
+    """Gives a line to the complaints of checks that know nothing of files."""
+    try:
+        yield
+    except Malformed:
+        raise
+    except InputError as error:
+        raise tokens.error(str(error)) from None

@@ -1,0 +1,127 @@
+"""Mini-buckets and frontiers in rounds, each with larger tables and a wider beam than the last."""
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from stilllife.runtime.control import Control
+from stilllife.runtime.findings import Findings
+from stilllife.runtime.paths import Paths
+from stilllife.wcsp.buckets import Elimination, Plan
+from stilllife.wcsp.frontier import Frontier, Outcome
+from stilllife.wcsp.network import Network
+
+PARTS_WORK = 16  # additions per variable, for each entry that a part may have
+LEAST_ENTRIES = 1 << 6
+MOST_ENTRIES = 1 << 30
+LEAST_BEAM = 16
+FUNCTION_WORK, BUCKET_WORK = 6000, 60_000  # the planning of an elimination or a frontier
+FIRST_WORK, GROWTH, EXACT_SHARE = 1 << 24, 4, 4
+
+
+class Bounded:
+    """Solves a network along an elimination order, writing to `findings`."""
+
+    def __init__(
+        self,
+        network: Network,
+        order: Sequence[int],
+        control: Control,
+        findings: Findings,
+        seed: int,
+    ) -> None:
+        self.network, self.order, self.seed = network, order, seed
+        self.control, self.findings = control, findings
+        self.elimination: Elimination | None = None
+        self.entries = 0  # the most in one part of a bucket
+        self.work = FIRST_WORK
+        self.spent = 0  # additions, or what took as long
+
+    def solve(self) -> None:
+        self.network.begin(self.findings)
+        while not self.findings.settled:
+            self.play_round(self.work)
+            self.work *= GROWTH
+
+    def optima(self) -> tuple[Paths, list[int]]:
+        """After `solve`: every assignment of the least cost, and the variable of each layer."""
+        cost, findings = self.findings.lower_bound, self.findings
+        while True:
+            self.enlarge(self.work)
+            assert self.elimination is not None
+            frontier = Frontier(self.elimination, self.elimination.plan.buckets)
+            # If the states outgrow this, better tables are the cheaper way.
+            most = EXACT_SHARE * self.work * len(frontier.buckets) // (frontier.work + 1)
+            outcome = frontier.run(cost, ties=True, most=most, report=findings.begin("counting"))
+            if outcome is not None:
+                findings.add("states", outcome.states)
+                if outcome.paths is None or outcome.cost != cost:
+                    raise RuntimeError("the counting frontier disagrees with the proved optimum")
+                return outcome.paths, [bucket.variable for bucket in frontier.buckets]
+            self.work *= GROWTH
+
+    def play_round(self, work: int) -> None:
+        """Spend about this much on tables, if that buys larger ones, and then on a beam."""
+        self.enlarge(work)
+        findings, elimination = self.findings, self.elimination
+        assert elimination is not None
+        if findings.settled:
+            return
+        buckets = elimination.plan.buckets
+        frontier = Frontier(elimination, [bucket for bucket in buckets if not bucket.exact])
+        beam = max(LEAST_BEAM, work // (frontier.work + 1))
+        outcome = self.sweep(frontier, self.network.limit(findings) - 1, beam)
+        if outcome.least_dropped is not None and not findings.settled:
+            # The beam proves nothing, but it shows how far an exact sweep of its size can see.
+            budget = min(outcome.least_dropped, self.network.limit(findings)) - 1
+            if budget >= findings.lower_bound:
+                self.sweep(frontier, budget, None)
+
+    def enlarge(self, work: int) -> None:
+        # One more than the best cost, so that the tables also serve to list the ties.
+        top = self.network.top if self.findings.cost is None else self.findings.cost + 1
+        entries = work // (PARTS_WORK * len(self.network.domains) + 1)
+        entries = min(max(LEAST_ENTRIES, 1 << entries.bit_length()), MOST_ENTRIES)
+        while entries > self.entries:
+            plan, least = self.plan(entries), entries <= LEAST_ENTRIES
+            self.spent += FUNCTION_WORK * len(self.network.functions)
+            if not least and plan.work > 4 * work:
+                entries //= 4
+            elif not least and 2 * plan.needed_bytes(top) > self.control.memory.free_bytes:
+                entries //= 2
+            else:
+                self.entries, self.elimination = entries, None
+                self.elimination = self.eliminate(plan, top)
+
+    def plan(self, entries: int) -> Plan:
+        def fits(variables: Collection[int]) -> bool:
+            return math.prod(map(self.network.domains.__getitem__, variables)) <= entries
+
+        return Plan(self.network, self.order, self.control, fits)
+
+    def eliminate(self, plan: Plan, top: int) -> Elimination:
+        elimination = Elimination(plan, top, self.control, self.findings.begin("building tables"))
+        self.spent += plan.work + BUCKET_WORK * len(plan.buckets)
+        self.network.prove(self.findings, elimination.bound, elimination.proof)
+        return elimination
+
+    def sweep(self, frontier: Frontier, budget: int, beam: int | None) -> Outcome:
+        findings, elimination = self.findings, frontier.elimination
+        report = findings.begin("searching" if beam else "proving")
+        outcome = frontier.run(budget, beam, seed=self.seed, report=report)
+        assert outcome is not None
+        steps = len(frontier.buckets)
+        self.spent += outcome.states * frontier.work // max(steps, 1) + BUCKET_WORK * steps
+        findings.add("states", outcome.states)
+        if outcome.paths is not None and outcome.cost is not None:
+            assignment = np.zeros(len(self.network.domains), np.int64)
+            assignment[[b.variable for b in frontier.buckets]] = outcome.paths.labels([0])[0]
+            values = assignment.tolist()
+            elimination.complete(values, [b for b in elimination.plan.buckets if b.exact])
+            findings.offer(outcome.cost, np.array(values, np.int64))
+        if outcome.least_dropped is None:
+            # It followed every assignment within its budget to the end.
+            least = budget + 1 if outcome.cost is None else outcome.cost
+            self.network.prove(findings, least, "exhaustive frontier")
+        return outcome

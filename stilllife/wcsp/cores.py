@@ -1,0 +1,200 @@
+"""Core-guided search: the OLL algorithm of Morgado, Dodaro and Marques-Silva (CP 2014).
+
+Each tuple with a cost becomes a clause, and the cost becomes the weight of a literal that excuses
+it. A core is a set of such literals of which one must be true. Its least weight w is then certain:
+w moves from each of them to the lower bound, and new literals of weight w, "at least 2 of them",
+"at least 3" and so on, make up the difference. So for every assignment, at all times,
+
+    cost >= lower + the weights of the weighted literals that it makes true,
+
+with equality once every core has its new literals. A model with none of them true is then optimal.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+
+from stilllife.runtime.control import Control
+from stilllife.runtime.findings import Findings
+from stilllife.wcsp._clauses import Solver
+from stilllife.wcsp.network import Network
+from stilllife.wcsp.problem import Table, Tuples
+
+SLICE_WORK = 1 << 23
+CALL_WORK = 30  # per assumption passed to the solver
+CLAUSE_WORK = 600  # per clause added
+STRATUM = 2  # weights within this factor of each other are assumed together
+SHRINK_SIZE = 100  # a core up to this size is tried without each of its literals
+SHRINK_WORK = 30_000  # per try
+
+
+def clause_count(network: Network) -> int:
+    """How many clauses the network takes."""
+    total = len(network.domains)
+    for function in network.functions:
+        if isinstance(function, Table):
+            total += int(np.count_nonzero(function.costs))
+        elif function.default:
+            total += math.prod(network.domains[v] for v in function.scope)
+        else:
+            total += len(function.costs)
+    return total
+
+
+class Counter:
+    """A totalizer: `at_least(k)` is forced true when k of the inputs are. It is built on demand."""
+
+    def __init__(self, inputs: list[int]) -> None:
+        self.size, half = len(inputs), len(inputs) // 2
+        self.halves = (Counter(inputs[:half]), Counter(inputs[half:])) if half else None
+        self.outputs = [] if half else inputs
+
+    def at_least(self, k: int, cores: "Cores") -> int:
+        while len(self.outputs) < k:
+            assert self.halves is not None
+            (left, right), total = self.halves, len(self.outputs) + 1
+            self.outputs.append(cores.solver.new_literal())
+            for i in range(max(0, total - right.size), min(total, left.size) + 1):
+                parts = ((left, i), (right, total - i))
+                cores.add([self.outputs[-1], *[h.at_least(n, cores) ^ 1 for h, n in parts if n]])
+        return self.outputs[k - 1]
+
+
+class Cores:
+    def __init__(self, network: Network, control: Control, findings: Findings) -> None:
+        self.network, self.control, self.findings = network, control, findings
+        self.solver = Solver(control.stop)
+        self.overhead = 0  # work done outside the solver
+        self.lower = 0
+        self.weights: dict[int, int] = {}  # per literal
+        self.successors: dict[int, tuple[Counter, int, int]] = {}  # its next k, and the weight
+        self.waiting: list[tuple[list[int], int]] = []  # cores without their new literals
+        self.literals = [self._values(size) for size in network.domains]  # [variable][value]
+        self.encoding = self.solver.count  # the solver's variables that stand for values
+        for function in network.functions:
+            control.check()
+            self._encode(function)
+        self.stratum = max(self.weights.values(), default=0) // STRATUM
+        self._room: object = None
+
+    def _values(self, size: int) -> list[int]:
+        # Several values may be true at once. Any of them then costs no more than the model does.
+        if size == 2:
+            true = self.solver.new_literal()
+            return [true ^ 1, true]
+        values = [self.solver.new_literal() for _ in range(size)]
+        self.add(values)
+        return values
+
+    def add(self, clause: list[int]) -> None:
+        self.solver.add(clause)
+        self.overhead += CLAUSE_WORK
+
+    def _encode(self, function: Table | Tuples) -> None:
+        columns = [self.literals[variable] for variable in function.scope]
+        excuses: dict[int, int] = {}  # per cost: one tuple of a function is chosen, so they share
+        for values, cost in self._dear_tuples(function):
+            clause = [column[value] ^ 1 for column, value in zip(columns, values, strict=True)]
+            if cost >= self.network.top:
+                self.add(clause)
+            elif len(columns) == 1 and len(columns[0]) == 2:
+                self.weights[clause[0] ^ 1] = self.weights.get(clause[0] ^ 1, 0) + cost
+            else:
+                if cost not in excuses:
+                    excuses[cost] = self.solver.new_literal()
+                    self.weights[excuses[cost]] = cost
+                self.add([*clause, excuses[cost]])
+
+    def _dear_tuples(self, function: Table | Tuples) -> Iterator[tuple[tuple[int, ...], int]]:
+        if isinstance(function, Tuples) and not function.default:
+            return ((values, int(cost)) for values, cost in function.costs.items() if cost)
+        rows = product(*[range(self.network.domains[variable]) for variable in function.scope])
+        if isinstance(function, Table):
+            return (pair for pair in zip(rows, function.costs.tolist(), strict=True) if pair[1])
+        pairs = ((values, int(function.costs.get(values, function.default))) for values in rows)
+        return (pair for pair in pairs if pair[1])
+
+    @property
+    def work(self) -> int:
+        return self.solver.work + self.overhead
+
+    def run(self, work: int) -> None:
+        findings, end = self.findings, self.work + work
+        findings.begin("finding cores")
+        while not findings.settled and self.work < end:
+            self.control.check()
+            self._room = None
+            self._room = self.control.memory.reserve(2 * self.solver.nbytes)
+            # An assignment that pays one of these is no news, so they may be forbidden. From then
+            # on the bound holds only for assignments below the limit, which never rises.
+            limit = self.network.limit(findings)
+            for literal in [
+                k for k, weight in self.weights.items() if self.lower + weight >= limit
+            ]:
+                self.add([literal ^ 1])
+                del self.weights[literal]
+            assumed = [k ^ 1 for k, weight in self.weights.items() if weight > self.stratum]
+            self.overhead += CALL_WORK * len(self.weights) + 10 * CLAUSE_WORK
+            allowance = min(max(end - self.work, SHRINK_WORK), SLICE_WORK)
+            outcome = self.solver.solve(assumed, self.solver.work + allowance)
+            findings.stats["conflicts"] = self.solver.conflicts
+            if outcome is True:
+                self._take_model()
+            elif outcome is not None:
+                self._take_core([literal ^ 1 for literal in self._shrink(outcome)], limit)
+
+    def _shrink(self, failed: list[int]) -> list[int]:
+        """Assumptions that the solver also refutes: fewer, and heavier, if it can quickly."""
+        lightest_first = sorted(failed, key=lambda literal: self.weights[literal ^ 1])
+        for literal in lightest_first if len(failed) <= SHRINK_SIZE else ():
+            if literal in failed and len(failed) > 1:
+                self.overhead += 2 * CLAUSE_WORK
+                others = [other for other in failed if other != literal]
+                outcome = self.solver.solve(others, self.solver.work + SHRINK_WORK)
+                failed = outcome if isinstance(outcome, list) else failed
+        return failed
+
+    def _take_core(self, core: list[int], limit: int) -> None:
+        weight = min((self.weights[literal] for literal in core), default=limit)
+        self.lower += weight
+        self.network.prove(self.findings, min(self.lower, limit), "unsatisfiable cores")
+        self.findings.add("cores", 1)
+        for literal in core:
+            self.weights[literal] -= weight
+            if not self.weights[literal]:
+                del self.weights[literal]
+        self.waiting.append((core, weight))
+
+    def _take_model(self) -> None:
+        true = self.solver.model(self.encoding)
+        assignment = [
+            next(value for value, k in enumerate(values) if true[k >> 1] != k & 1)
+            for values in self.literals
+        ]
+        cost = self.network.cost(assignment)
+        self.overhead += CLAUSE_WORK * len(self.network.functions) // 2
+        if cost < self.network.limit(self.findings):
+            self.findings.offer(cost, np.array(assignment, np.int64))
+        if self.findings.settled:
+            return
+        if not self.waiting:
+            lighter = [weight for weight in self.weights.values() if weight <= self.stratum]
+            if not lighter:
+                raise RuntimeError(f"a model that pays for nothing costs {cost}, not {self.lower}")
+            self.stratum = max(lighter) // STRATUM
+        # Cores wait until here, so that disjoint ones are found in a small formula.
+        for core, weight in self.waiting:
+            self.control.check()
+            self.add(core)
+            self._weigh(Counter(core), 2, weight)
+            for literal in core:
+                if literal in self.successors:  # "at least k + 1" is false while "at least k" is
+                    self._weigh(*self.successors.pop(literal))
+        self.waiting.clear()
+
+    def _weigh(self, counter: Counter, k: int, weight: int) -> None:
+        if k <= counter.size:
+            literal = counter.at_least(k, self)
+            self.weights[literal], self.successors[literal] = weight, (counter, k + 1, weight)

@@ -1,0 +1,124 @@
+"""The .wcsp format of toulbar2, for functions that are given as tables."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stilllife.errors import InputError
+from stilllife.wcsp._tokens import Tokens, locating
+from stilllife.wcsp.problem import (
+    FORBIDDEN,
+    MAX_COST,
+    Problem,
+    Scope,
+    Table,
+    Tuples,
+    check_count,
+    check_scope,
+)
+
+SMALL_ENTRIES = 32  # a table is kept whole if it has at most this many entries per listed tuple
+
+
+def read(text: str) -> Problem:
+    tokens = Tokens(text)
+    with locating(tokens):
+        tokens.word("the problem's name")
+        variables = tokens.count("the number of variables")
+        check_count(variables)
+        tokens.integer("the largest domain size")
+        count, ban = tokens.count("the number of functions"), tokens.count("the upper bound")
+        domains = []
+        for variable in range(variables):
+            domains.append(size := tokens.integer("a domain size"))
+            if size < 0:
+                raise InputError(f"variable {variable} has an unsupported interval domain ({size})")
+        problem = Problem(domains, ban)
+        saved: list[tuple[Table | Tuples, int]] = []
+        total = 0
+        for number in range(1, count + 1):
+            name = f"function {number} of {count}"
+            arity, start = tokens.integer(name), tokens.position
+            scope = tuple(tokens.integers(abs(arity), name))
+            check_scope(scope, variables)
+            function, dearest = _function(tokens, scope, problem.domains, ban, saved, name)
+            if arity < 0:
+                saved.append((function, dearest))
+            if (total := total + dearest) > MAX_COST and ban > MAX_COST + 1:
+                raise tokens.error("the costs so far can add up to 2^61, and would overflow", start)
+            problem._functions.append(function)
+        tokens.finish(f"the {count} functions that the header announces")
+    return problem
+
+
+def _function(
+    tokens: Tokens,
+    scope: Scope,
+    domains: tuple[int, ...],
+    ban: int,
+    saved: list[tuple[Table | Tuples, int]],
+    name: str,
+) -> tuple[Table | Tuples, int]:
+    """From after its scope. Also returns its dearest cost that is not a ban."""
+    if (default := tokens.integer(name)) < 0:
+        if default == -1 and not (word := tokens.word(name)).isdigit():
+            raise InputError(f"the keyword function {word!r:.40} is unsupported")
+        raise InputError(f"a cost cannot be negative, got {default}")
+    count, sizes = tokens.integer(name), [domains[variable] for variable in scope]
+    if count < 0:  # a shared table, with the default that it was defined with
+        if -count > len(saved):
+            raise InputError(f"table {-count} is reused, but only {len(saved)} are shared so far")
+        function, dearest = saved[-count - 1]
+        if sizes != [domains[variable] for variable in function.scope]:
+            raise InputError(f"table {-count} is reused on domains of other sizes")
+        return function._replace(scope=scope), dearest
+    if len(scope) < 64 and math.prod(sizes) <= SMALL_ENTRIES * min(count, tokens.room):
+        function = Table(scope, np.empty(math.prod(sizes), np.int64))
+        function.costs.fill(min(default, FORBIDDEN) if default < ban else FORBIDDEN)
+    else:
+        function = Tuples(scope, default if default < ban else math.inf, {})
+    dearest = tokens.tuples(scope, domains, count, ban, f"a tuple of {name}", function.costs)
+    return function, max(dearest, default if default < ban else 0)
+
+
+def write(problem: Problem) -> str:
+    functions = [listed(function, problem.domains) for function in problem._functions]
+    upper_bound = 1 + sum(dearest_finite(function) for function in functions)
+    if problem.upper_bound is not None:
+        upper_bound = min(upper_bound, problem.upper_bound)
+    upper_bound, domains = max(upper_bound, 0), problem.domains
+    lines = [f"problem {len(domains)} {max(domains, default=0)} {len(functions)} {upper_bound}"]
+    lines.append(" ".join(map(str, domains)))
+    for scope, default, costs in functions:
+        if not scope:  # the one spelling of a constant that every reader takes
+            default, costs = costs.get((), default), {}
+        lines.append(
+            " ".join(map(str, (len(scope), *scope, min(default, upper_bound), len(costs))))
+        )
+        lines += (" ".join(map(str, (*row, min(cost, upper_bound)))) for row, cost in costs.items())
+    return "\n".join(lines) + "\n"
+
+
+def listed(function: Table | Tuples, domains: tuple[int, ...]) -> Tuples:
+    """A table's commonest cost becomes its default."""
+    if isinstance(function, Tuples):
+        return function
+    distinct, counts = np.unique(function.costs, return_counts=True)
+    default = distinct[counts.argmax()].item()
+    places: NDArray[Any] = np.flatnonzero(function.costs != default)
+    costs = [math.inf if c >= FORBIDDEN else c for c in function.costs[places].tolist()]
+    rows = np.empty((len(places), len(function.scope)), np.int64)
+    for i in reversed(range(len(function.scope))):
+        places, rows[:, i] = np.divmod(places, domains[function.scope[i]])
+    entries = dict(zip(map(tuple, rows.tolist()), costs, strict=True))
+    return Tuples(function.scope, math.inf if default >= FORBIDDEN else default, entries)
+
+
+def dearest_finite(function: Tuples) -> int:
+    finite = [cost for cost in (function.default, *function.costs.values()) if cost < math.inf]
+    for cost in finite:
+        if cost < 0 or not isinstance(cost, int):
+            raise InputError(f"a file's costs must be whole numbers from 0 up, got {cost}")
+    return int(max(finite, default=0))

@@ -1,0 +1,163 @@
+"""A problem as the engines read it: whole-number costs from 0 to one top value, which forbids.
+
+Each function is shifted so that its least cost is 0. Fractional costs are scaled by a power of two
+and rounded down, so a bound on the network is still a bound on the problem.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stilllife.errors import InputError
+from stilllife.runtime.findings import Findings
+from stilllife.wcsp.problem import FORBIDDEN, MAX_COST, Cost, Problem, Scope, Table, Tuples
+
+REAL_BITS = 60  # fractional costs are scaled so that the dearest assignment has about this many
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """An assignment is a solution if it costs less than `top`. No function has an empty scope.
+
+    It then costs `constant + cost / 2**bits` in the problem, or slightly more unless `exact`.
+    Every solution's cost leaves the remainder `residue` when divided by `unit`.
+    """
+
+    domains: tuple[int, ...]
+    functions: list[Table | Tuples]
+    top: int
+    constant: Cost = 0
+    bits: int = 0
+    exact: bool = True
+    unit: int = 1
+    residue: int = 0
+
+    def original(self, cost: int) -> Cost:
+        if isinstance(self.constant, int):
+            return self.constant + cost
+        return self.constant + math.ldexp(cost, -self.bits)
+
+    @property
+    def rounding(self) -> float:
+        """The most that rounding took off the cost of an assignment."""
+        return 0 if self.exact else math.ldexp(len(self.functions), -self.bits)
+
+    def cost(self, assignment: list[int]) -> int:
+        total, domains = 0, self.domains
+        for f in self.functions:
+            if isinstance(f, Tuples):
+                total += int(f.costs.get(tuple([assignment[v] for v in f.scope]), f.default))
+            else:
+                total += f.costs.item(index_of(f.scope, assignment, domains))
+        return total
+
+    def limit(self, findings: Findings) -> int:
+        """An assignment is news if it costs less than this."""
+        limit = self.top if findings.cost is None else findings.cost - self.unit + 1
+        return int(min(limit, findings.cutoff + 1))
+
+    def begin(self, findings: Findings) -> None:
+        """Record what is known before any search."""
+        self.prove(findings, 0, "trivial" if self.top else "no tuple is cheap enough")
+
+    def prove(self, findings: Findings, cost: int, reason: str) -> None:
+        """Record that nothing costs less than this."""
+        cost += (self.residue - cost) % self.unit
+        if cost >= self.top and findings.cost is None:
+            findings.infeasible, findings.reason = True, reason
+        else:
+            findings.prove(cost, reason)
+
+
+def index_of(
+    scope: Scope, values: Sequence[int] | Mapping[int, int], domains: Sequence[int]
+) -> int:
+    """Where a flat table has the entry for each variable's value."""
+    index = 0
+    for variable in scope:
+        index = index * domains[variable] + values[variable]
+    return index
+
+
+def normalise(problem: Problem) -> Network:
+    functions = problem._functions
+    # All the costs in one array; a table that several functions share is in it once.
+    tables = {id(f.costs): f.costs for f in functions if isinstance(f, Table)}
+    lists = [_costs_taken(f, problem.domains) for f in functions if isinstance(f, Tuples)]
+    listed = [cost for costs in lists for cost in costs]
+    real = any(table.dtype.kind == "f" for table in tables.values()) or any(
+        isinstance(cost, float) and cost < math.inf for cost in listed
+    )
+    if real and problem.upper_bound is not None:
+        raise InputError("a problem with an upper bound must have whole-number costs")
+    pool = _pool([*tables.values()], listed, real)
+    sizes = np.array([*map(len, tables.values()), *map(len, lists)], np.int64)
+    starts = np.cumsum(sizes) - sizes
+    numbers = {key: number for number, key in enumerate(tables)}
+    sparse = iter(range(len(tables), len(sizes)))
+    runs = [numbers[id(f.costs)] if isinstance(f, Table) else next(sparse) for f in functions]
+    if not functions:
+        return Network(problem.domains, [], int(_room(problem, 0) > 0))
+
+    allowed = pool < FORBIDDEN
+    least = np.minimum.reduceat(pool, starts)
+    if least.max() >= FORBIDDEN:
+        return Network(problem.domains, [], 0)
+    constant = (math.fsum if real else sum)(least[runs].tolist())
+    room = _room(problem, constant)
+    if room <= 0:
+        return Network(problem.domains, [], 0)
+    pool = np.where(allowed, pool, least.max()) - np.repeat(least, sizes)
+    allowed &= pool < min(room, FORBIDDEN)  # the other functions cost at least their least
+    pool[~allowed] = 0
+
+    bits, exact = 0, True
+    if real:
+        bits = REAL_BITS - math.frexp(np.maximum.reduceat(pool, starts)[runs].sum())[1]
+        scaled = np.ldexp(pool, bits)
+        pool, exact = scaled.astype(np.int64), False
+    # No solution costs more than the sum of each function's dearest entry.
+    top = int(min(room, 1 + sum(np.maximum.reduceat(pool, starts)[runs].tolist())))
+    if top > MAX_COST + 1:
+        raise InputError(f"the costs can add up to {top - 1}, and the limit is 2^61 - 1")
+    unit = int(np.gcd.reduce(pool)) or 1
+    pool[~allowed] = top
+
+    shifted: list[Table | Tuples] = []
+    first, views = starts.tolist(), np.split(pool, starts[1 : len(tables) + 1])
+    rest, offset = pool[len(pool) - len(listed) :].tolist(), len(pool) - len(listed)
+    for f, run in zip(functions, runs, strict=True):
+        if not f.scope:
+            continue
+        if isinstance(f, Table):
+            shifted.append(Table(f.scope, views[run]))
+        else:
+            start = first[run] - offset
+            costs = rest[start : start + len(lists[run - len(tables)])]
+            shifted.append(Tuples(f.scope, costs[-1], dict(zip(f.costs, costs, strict=False))))
+    return Network(problem.domains, shifted, top, constant, bits, exact, unit)
+
+
+def _room(problem: Problem, constant: Cost) -> Cost:
+    return math.inf if problem.upper_bound is None else problem.upper_bound - constant
+
+
+def _costs_taken(function: Tuples, domains: tuple[int, ...]) -> list[Cost]:
+    """The listed costs, and then the default if any tuple is left to take it."""
+    costs, size = [*function.costs.values()], 1
+    for v in function.scope:
+        size *= domains[v]
+        if size > len(costs):
+            break
+    return [*costs, function.default] if size > len(costs) else costs
+
+
+def _pool(tables: list[NDArray[Any]], listed: list[Cost], real: bool) -> NDArray[Any]:
+    """Forbidden entries are at least `FORBIDDEN`, whether as integers or as floats."""
+    dtype = np.float64 if real else np.int64
+    last = np.array([min(cost, FORBIDDEN) for cost in listed], dtype)
+    return np.concatenate([*tables, last], dtype=dtype)

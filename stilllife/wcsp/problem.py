@@ -1,0 +1,182 @@
+"""A problem as it was stated, and the checker: `Problem.cost` shares no code with the solvers."""
+
+import math
+import operator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from stilllife import files
+from stilllife.errors import InputError
+
+MAX_VARIABLES = 1_000_000
+MAX_DOMAIN = 100_000
+MAX_VALUES = 10_000_000  # in all the domains together
+MAX_COST = 2**61 - 1  # of a total, which leaves the kernels room to add without overflow
+FORBIDDEN = 2**63 - 1  # stands for infinity in a table of integers
+
+Cost = int | float
+Scope = tuple[int, ...]
+
+
+class Table(NamedTuple):
+    """A cost for every tuple, the last variable changing fastest. Flat, and int64 or float64."""
+
+    scope: Scope
+    costs: NDArray[Any]
+
+
+class Tuples(NamedTuple):
+    """Costs for some tuples, and one for all the others."""
+
+    scope: Scope
+    default: Cost
+    costs: dict[tuple[int, ...], Cost]
+
+
+class Problem:
+    """Variables, each with the values 0 to its domain size - 1, and cost functions on them.
+
+    A solution is an assignment whose total cost is finite, and below `upper_bound` if there is one.
+    """
+
+    def __init__(self, domains: Iterable[int], upper_bound: int | None = None) -> None:
+        self._domains = _whole_numbers(domains, "the domain sizes")
+        check_domains(self._domains)
+        if upper_bound is not None:
+            (upper_bound,) = _whole_numbers([upper_bound], "the upper bound")
+        self._upper_bound = upper_bound
+        self._functions: list[Table | Tuples] = []
+        self._noun = "function"  # what the file that it came from calls them
+
+    @property
+    def domains(self) -> tuple[int, ...]:
+        return self._domains
+
+    @property
+    def upper_bound(self) -> int | None:
+        return self._upper_bound
+
+    def add(self, scope: Iterable[int], costs: ArrayLike) -> None:
+        """Add a function. `costs` has one axis per variable of the scope; `inf` forbids a tuple."""
+        variables = self._scope(scope)
+        try:
+            table = np.asarray(costs)
+        except ValueError:
+            raise InputError("the costs must form a rectangular array") from None
+        if table.shape != (shape := tuple(self._domains[v] for v in variables)):
+            raise InputError(f"the scope {variables} needs a table of {shape}, got {table.shape}")
+        if table.dtype.kind not in "biuf" or not isinstance(costs, np.ndarray):
+            # NumPy would round a large integer that is listed beside an infinity.
+            exact = [_cost(cost) for cost in np.asarray(costs, object).flat]
+            if all(isinstance(cost, int) or cost == math.inf for cost in exact):
+                table = np.array([min(cost, FORBIDDEN) for cost in exact], np.int64)
+                self._functions.append(Table(variables, table))
+                return
+            table = np.array(exact, np.float64)
+        finite = table != np.inf
+        allowed = table[finite]
+        for extreme in (allowed.min(initial=0), allowed.max(initial=0)):
+            _cost(extreme.item())
+        if table.dtype.kind == "f" and (allowed % 1).any():
+            self._functions.append(Table(variables, table.astype(np.float64).ravel()))
+        else:
+            whole = np.full(table.shape, FORBIDDEN, np.int64)
+            whole[finite] = allowed
+            self._functions.append(Table(variables, whole.ravel()))
+
+    def add_tuples(
+        self, scope: Iterable[int], costs: Mapping[tuple[int, ...], Cost], default: Cost = 0
+    ) -> None:
+        """Add a function that lists only some tuples. A clause is one tuple with a cost."""
+        variables, listed = self._scope(scope), {}
+        sizes = [self._domains[v] for v in variables]
+        for key, cost in costs.items():
+            listed[_values(key, sizes, "a tuple")] = _cost(cost)
+        self._functions.append(Tuples(variables, _cost(default), listed))
+
+    def _scope(self, scope: Iterable[int]) -> Scope:
+        variables = _whole_numbers(scope, "a scope")
+        check_scope(variables, len(self._domains))
+        return variables
+
+    def costs(self, assignment: Sequence[int]) -> list[Cost]:
+        """What each function costs under an assignment, in the order in which they were added."""
+        return list(self._evaluate(_values(assignment, self._domains, "an assignment")))
+
+    def _evaluate(self, values: tuple[int, ...]) -> Iterator[Cost]:
+        for function in self._functions:
+            if isinstance(function, Tuples):
+                chosen = tuple([values[v] for v in function.scope])
+                yield function.costs.get(chosen, function.default)
+            else:
+                index = 0
+                for v in function.scope:
+                    index = index * self._domains[v] + values[v]
+                cost = function.costs.item(index)
+                yield math.inf if cost == FORBIDDEN else cost
+
+    def cost(self, assignment: Sequence[int]) -> Cost:
+        """The total cost of an assignment, or `inf` if it is not a solution."""
+        costs = self.costs(assignment)
+        total = sum(costs) if all(isinstance(cost, int) for cost in costs) else math.fsum(costs)
+        return total if self._upper_bound is None or total < self._upper_bound else math.inf
+
+    def save(self, path: files.Name) -> None:
+        """Write a .wcsp or .wcnf file. An existing file is replaced whole or not at all."""
+        from stilllife.wcsp.formats import WRITERS
+
+        files.write_atomically(path, WRITERS[files.format_of(path, WRITERS)](self))
+
+    def __repr__(self) -> str:
+        return f"<Problem of {len(self._domains)} variables and {len(self._functions)} functions>"
+
+
+def check_count(variables: int) -> None:
+    if not 0 <= variables <= MAX_VARIABLES:
+        raise InputError(f"there can be from 0 to {MAX_VARIABLES} variables, got {variables}")
+
+
+def check_domains(domains: Sequence[int]) -> None:
+    check_count(len(domains))
+    for size in (min(domains, default=1), max(domains, default=1)):
+        if not 1 <= size <= MAX_DOMAIN:
+            raise InputError(f"a domain can have from 1 to {MAX_DOMAIN} values, got {size}")
+    if sum(domains) > MAX_VALUES:
+        raise InputError(f"the domains can have {MAX_VALUES} values in all, got {sum(domains)}")
+
+
+def check_scope(scope: Scope, variables: int) -> None:
+    for v in scope:
+        if not 0 <= v < variables:
+            raise InputError(f"there is no variable {v}: the {variables} are numbered from 0")
+    if len(set(scope)) < len(scope):
+        raise InputError(f"a scope names a variable twice: {scope!s:.60}")
+
+
+def _whole_numbers(numbers: Iterable[int], what: str) -> tuple[int, ...]:
+    try:
+        return tuple(map(operator.index, numbers))
+    except TypeError:
+        raise InputError(f"{what} must be whole numbers, got {numbers!r:.60}") from None
+
+
+def _values(given: Iterable[int], sizes: Sequence[int], what: str) -> tuple[int, ...]:
+    values = _whole_numbers(given, what)
+    if len(values) != len(sizes) or not all(0 <= a < d for a, d in zip(values, sizes, strict=True)):
+        raise InputError(f"{what} needs one value from each variable's domain, got {values!s:.60}")
+    return values
+
+
+def _cost(cost: object) -> Cost:
+    """As an `int` if it is a whole number."""
+    if isinstance(cost, Real | np.bool_):
+        number = int(cost) if isinstance(cost, Integral) else float(cost)
+        if number == math.inf:
+            return number
+        if abs(number) <= MAX_COST:
+            return number if number % 1 else int(number)
+    raise InputError(f"a cost must be inf, or a number within 2^61 of zero, got {cost!r:.60}")

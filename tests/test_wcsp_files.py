@@ -1,0 +1,247 @@
+"""Reading and writing weighted problems, and the commands that do."""
+
+import bz2
+import gzip
+import json
+import lzma
+import math
+import random
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import command
+from networks import every_total, random_problem
+
+import stilllife
+from stilllife import InputError, files, wcsp
+
+INF = math.inf
+LOG2 = math.log(2)
+NETWORK = "MARKOV\n2\n2 3\n2\n1 0\n2 1 0\n\n2 0.5 2\n6 1 2\n4 8 0 .25\n"
+
+# Each with the cost of every assignment, the last variable changing fastest.
+QUIRKS = {
+    "lines mean nothing.wcsp": ("/a/b_c.wcsp 1 2\n1 9 2 1\n0 4 1 1\n2", [4, 2]),
+    "total below ub.wcsp": ("p 1 2 2 5  2  1 0 2 0  1 0 2 1 1 3", [4, INF]),
+    "above ub.wcsp": (f"p 1 2 1 5  2  1 0 0 1 0 {10**30}", [INF, 0]),
+    "64 bits.wcsp": (f"p 1 2 1 {2**70}  2  1 0 {2**70} 1 0 {2**60 + 1}", [2**60 + 1, INF]),
+    "scope order.wcsp": ("p 2 3 1 9  2 3  2 1 0 0 1 2 0 7", [0, 0, 7, 0, 0, 0]),
+    "listed twice.wcsp": ("p 1 2 1 9  2  1 0 0 2 1 5 1 3", [0, 3]),
+    "listed twice, sparse.wcsp": ("p 1 99 1 9  99  1 0 0 2 0 5 0 3", [3] + [0] * 98),
+    "constants.wcsp": ("p 1 1 2 99  1  0 4 0  0 50 1 7", [11]),
+    "shared.wcsp": ("p 2 2 2 99  2 2  -1 0 3 1 1 10  1 1 0 -1", [6, 13, 13, 20]),
+    "no variables.wcsp": ("p 0 0 0 1", [0]),
+    "spacing.cnf": ("c x\np  cnf\t2 2\n1\n-2 0 2\t0", [1, 1, 1, 0]),
+    "percent.cnf": ("p cnf 1 1\n1 0\n%\n0\n", [1, 0]),
+    "spare zero.cnf": ("p cnf 1 1\n1 0\n0\n", [1, 0]),
+    "empty clause.cnf": ("p cnf 1 2\n1 0\n0\n", [2, 1]),
+    "repeats.cnf": ("p cnf 2 3\n1 -1 0\nc between\n1 1 0\n1 0\n", [2, 2, 0, 0]),
+    "top.wcnf": ("p wcnf 2 3 5\n6 1 2 0\n4 -1 0\n3 -2 0\n", [INF, 3, 4, 7]),
+    "no top.wcnf": ("p wcnf 1 2\n100 1 0\n3 -1 0\n", [100, 3]),
+    "2022.wcsp.dir.wcnf": ("c x\nh 1 2 0\n4 -2 0\n1 0", [INF, 5, 1, 5]),
+    "huge top.wcnf": (f"p wcnf 1 2 {2**64}\n{2**64} 1 0\n{2**60} -1 0\n", [INF, 2**60]),
+    "order.uai": (NETWORK, [LOG2, -LOG2, INF, -2 * LOG2, -4 * LOG2, LOG2]),
+    "as written.uai": ("BAYES 2 1 2 1 2 0 1 2 0.25 1e-400", [2 * LOG2, 400 * math.log(10)]),
+    "logs.LG": ("MARKOV 1 3 1 1 0 3 -1.5 2 -inf", [1.5, -2, INF]),
+}
+
+
+def totals(problem):
+    return [problem.cost(values) for values in product(*map(range, problem.domains))]
+
+
+def read(folder, name, content, **settings):
+    (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return wcsp.read(folder / name, **settings)
+
+
+@pytest.mark.parametrize("name", QUIRKS)
+def test_quirks(tmp_path, name):
+    text, expected = QUIRKS[name]
+    problem = read(tmp_path, name, text)
+    exact = all(isinstance(cost, int) or cost == INF for cost in expected)
+    assert totals(problem) == (expected if exact else pytest.approx(expected))
+    assert wcsp.solve(problem).cost == min(totals(problem))
+    if not name.endswith(".LG"):
+        assert totals(read(tmp_path, "no suffix", text)) == totals(problem)
+
+
+SAVED = {
+    ".gz": lambda text: gzip.compress(text.encode()),
+    ".xz": lambda text: lzma.compress(text.encode()),
+    ".bz2": lambda text: bz2.compress(text.encode()),
+    " crlf": lambda text: text.replace("\n", "\r\n"),
+    " cr": lambda text: text.replace("\n", "\r"),
+    " bom": lambda text: text.encode("utf-8-sig"),
+    " utf-16": lambda text: text.encode("utf-16"),
+}
+
+
+@pytest.mark.parametrize("how", SAVED)
+@pytest.mark.parametrize("name", ["shared.wcsp", "repeats.cnf", "top.wcnf", "order.uai"])
+def test_however_it_was_saved(tmp_path, name, how):
+    text, expected = QUIRKS[name]
+    problem = read(tmp_path, name + how * (how[0] == "."), SAVED[how](text))
+    assert totals(problem) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        ("n.uai.evid", "1 1 2", 2),
+        ("n.evid", "1\n1 1 0\n", 0),
+        ("n.evid", "0", 1),
+        ("n.evid", "", 1),
+    ],
+)
+def test_evidence(tmp_path, name, text, value):
+    (tmp_path / name).write_text(text)
+    assert wcsp.solve(read(tmp_path, "n.uai", NETWORK)).assignment == [1, value]
+    named = read(tmp_path, "other.uai", NETWORK, evidence=tmp_path / name)
+    assert wcsp.solve(named).assignment == [1, value]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("a.wcsp", "p 2 2 1 9\n2 2\n2 0 1 -1 salldiff var 1", "line 3: .*'salldiff'"),
+        ("a.wcsp", "p 2 2 0 9\n2\n-5", "line 3: variable 1 .*interval"),
+        ("a.wcsp", "p 1 2 2 9\n2\n1 0 0 0\n", "line 3: .*function 2 of 2.*truncated"),
+        ("a.wcsp", "p 1 2 1 9\n2\n1 0 0 99999999999999\n0 1", "line 4: .*truncated"),
+        ("a.wcsp", "p 1 2 0 9\n2\n1 0 0 0\n", "line 3: expected nothing after"),
+        ("a.wcsp", "p 1 2 1 9\n2\n1 0 0 1\n2 1", "line 4: variable 0 has no value 2"),
+        ("a.wcsp", "p 1 2 1 9\n2\n1 0 0 1\n1 -3", "line 4: .*-3"),
+        ("a.wcsp", "p 1 2 1 9\n2\n1 0 0 1\n1 0.5", "line 4: .*'0.5'"),
+        ("a.wcsp", "p 1 2 1 9\n2\n1 1 0 0", "line 3: there is no variable 1"),
+        ("a.wcsp", "p 1 2 1 9\n2\n1 0 0 -1", "line 3: table 1 is reused"),
+        ("a.wcsp", "p 2 3 2 9\n2 3\n-1 0 0 0\n1 1 0 -1", "line 4: .*other sizes"),
+        ("a.wcsp", f"p 1 2 2 {2**63}\n2\n1 0 {2**60} 0\n1 0 {2**60} 0", "line 4: .*overflow"),
+        ("a.wcsp", "p 99999999999 2 0 9", "line 1: .*variables"),
+        ("a.wcsp", "p 1 2 0 9\n99999999999", "line 2: a domain"),
+        ("a.wcsp", " \n", "empty"),
+        ("a.wcsp", b"\x7fELF\0\0", "not a text file"),
+        ("a.wcsp.gz", gzip.compress(b"p 0 0 0 1")[:-6], "truncated or damaged"),
+        ("a.cnf", "1 2 0", "line 1: .*header"),
+        ("a.cnf", "p cnf 99999999999 1\n1 0", "line 1: .*variables"),
+        ("a.cnf", "p cnf 2 2\n1 0\n", "line 2: 2 clauses .*truncated"),
+        ("a.cnf", "p cnf 2 2\n1 0\n1 2", "line 3: .*truncated"),
+        ("a.cnf", "p cnf 2 3\n1 0\n2\n-1 0", "line 3: .*lack a 0"),
+        ("a.cnf", "p cnf 2 1\n1 0\n2 0", "line 3: .*more than"),
+        ("a.cnf", "p cnf 2 1\n3 0", "line 2: variable 3"),
+        ("a.wcnf", "1 99999999999 0", "line 1: .*variables"),
+        ("a.wcnf", f"1 1 0\n{2**63 - 1} 1 0", "line 2: .*overflow"),
+        ("a.wcnf", "1.5 1 0", "line 1: .*'1.5'"),
+        ("a.uai", "MARKOV 1 2 1 1 0\n3 1 1 1", "line 2: table 1 of 1 has 3 entries"),
+        ("a.uai", "MARKOV 1 2 1 1 0\n2 1\n-1", "line 3: .*'-1'"),
+        ("a.uai", "MARKOV 1 2 1 1 0\n2 1 nan", "line 2: .*'nan'"),
+        ("a.uai", "MARKOV 1 2 1 1 0\n2 1", "line 2: .*truncated"),
+        ("a.uai", "FACTOR", "line 1: expected MARKOV"),
+    ],
+)
+def test_refusals_name_the_file_the_line_and_the_cause(tmp_path, name, text, cause):
+    with pytest.raises(InputError, match=f"{name}': .*{cause}"):
+        read(tmp_path, name, text)
+
+
+def test_bad_evidence_is_blamed_on_its_own_file(tmp_path):
+    (tmp_path / "n.evid").write_text("1\n1 7")
+    with pytest.raises(InputError, match=r"n\.evid': line 2: variable 1 has no value 7"):
+        read(tmp_path, "n.uai", NETWORK)
+
+
+def test_a_file_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(files, "MAX_BYTES", 1 << 20)
+    with pytest.raises(InputError, match="at most 1 MiB"):
+        read(tmp_path, "a.cnf.gz", gzip.compress(b" " * (4 << 20)))
+
+
+@pytest.mark.parametrize("name", QUIRKS)
+def test_a_damaged_file_gives_a_result_or_one_clear_line(tmp_path, name):
+    rng, outcomes = random.Random(name), set()
+    odd = ["0", "1", "2", "-1", "-2", "h", "%", "\nc", "\n", "1e999", "9" * 19, "9" * 5000, "é", ""]
+    for _ in range(60):
+        words = QUIRKS[name][0].split(" ")
+        for _ in range(rng.randint(0, 2)):
+            place = rng.randrange(len(words))
+            words[place : place + rng.randint(0, 1)] = [rng.choice(odd)]
+        try:
+            problem = read(tmp_path, name, " ".join(words)[: rng.choice([None, None, None, -3])])
+            outcomes.add(wcsp.solve(problem, method=rng.choice(["auto", "be"])).status)
+        except InputError as error:
+            outcomes.add("\n" in str(error) or len(str(error)) > 500)
+    assert outcomes - {"optimal", "infeasible"} == {False}
+
+
+def test_written_files_keep_every_cost(tmp_path):
+    for seed in range(60):
+        problem, tables = random_problem(seed)
+        problem.save(tmp_path / "a.wcsp")
+        if math.prod(problem.domains) < 300:
+            expected = list(every_total(problem, tables).flat)
+            assert totals(wcsp.read(tmp_path / "a.wcsp")) == expected, seed
+
+
+def test_written_clauses_keep_every_cost(tmp_path):
+    for seed in range(20):
+        rng, problem = np.random.default_rng(seed), wcsp.Problem([2] * 6)
+        for arity in range(5):
+            table = rng.choice([0, 0, 0, 0, 1, 7, INF][: 6 + (arity > 1)], (2,) * arity)
+            problem.add(rng.permutation(6)[:arity], table)
+        problem.save(tmp_path / "a.wcnf")
+        assert totals(wcsp.read(tmp_path / "a.wcnf")) == totals(problem)
+
+
+@pytest.mark.parametrize(("costs", "name"), [([0.5, 0], "a.wcsp"), ([-1, 0], "a.wcnf")])
+def test_costs_that_a_file_cannot_hold_are_refused(tmp_path, costs, name):
+    problem = wcsp.Problem([2])
+    problem.add([0], costs)
+    with pytest.raises(InputError, match="whole numbers from 0 up"):
+        problem.save(tmp_path / name)
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_command(run):
+    Path("a.wcnf").write_text(QUIRKS["top.wcnf"][0])
+    code, out, _ = run("wcsp a.wcnf --violations --method be -o a.json")
+    assert code == 0
+    assert out.splitlines()[:-1] == [
+        "Cost 3, proved optimal (bucket elimination).",
+        "Induced width 1.",
+        "1 optimal assignment.",
+        "Assignment: 0 1",
+        "Clause 3 costs 3: -2",
+    ]
+    saved = json.loads(Path("a.json").read_text())
+    expected = {"status": "optimal", "cost": 3, "bound": 3, "assignment": [0, 1], "count": 1}
+    assert expected.items() <= saved.items()
+    assert saved["violations"] == [{"function": 2, "cost": 3}]
+
+
+def test_an_infeasible_problem_on_standard_input():
+    done = command("wcsp", "-", "--json", input="h 1 0\nh -1 0")
+    assert (done.returncode, json.loads(done.stdout)["status"]) == (1, "infeasible")
+
+
+@pytest.mark.parametrize("suffix", ["wcsp", "wcnf"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        "4x3",
+        "1",
+        "5 --symmetry C4 --rule B36/S23",
+        "4x2 --torus",
+        "--template O --margin 1 --minimize",
+    ],
+)
+def test_an_exported_board_has_the_same_optima(run, line, suffix):
+    assert run(f"export {line} -q -o board.{suffix}") == (0, "", "")
+    theirs = wcsp.solve(wcsp.read(f"board.{suffix}"), method="be")
+    ours = json.loads(run(f"count {line} --json")[1])
+    assert (theirs.cost, theirs.count) == (
+        ours["live" if ours["minimize"] else "dead"],
+        ours["count"],
+    )
+    if line == "4x3":
+        assert stilllife.Pattern(np.reshape(theirs.assignment, (3, 4))).is_still_life()
