@@ -57,7 +57,7 @@ def first_of_class(puzzle: Puzzle, patterns: Cells) -> NDArray[np.bool_]:
         for other in symmetry.GROUPS[puzzle.symmetry] - {0}:
             earlier &= (symmetry.moved(images, other) == images).all(axis=(1, 2))
         if puzzle.fixed is not None:
-            earlier &= ~np.where(images, *puzzle.fixed).any(axis=(1, 2))
+            earlier &= ~np.where(images, puzzle.fixed[0], puzzle.fixed[1]).any(axis=(1, 2))
         first &= ~earlier
     return first
 

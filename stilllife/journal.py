@@ -36,7 +36,7 @@ def attach(section: Section, puzzle: Puzzle, plan: Plan, findings: Findings) -> 
 
     def live() -> dict[str, Any]:
         if (solution := findings.solution) is not None and solution is not encoded[0]:
-            encoded[:] = solution, base64.b64encode(np.packbits(plan.cells(solution))).decode()
+            encoded[:] = solution, base64.b64encode(np.packbits(plan.cells(solution)).data).decode()
         record = {
             "pattern": encoded[1],
             "bound": plan.scale.live_cells(findings.lower_bound),

@@ -45,3 +45,8 @@ def tiny_buckets(monkeypatch):
     monkeypatch.setattr(frontier, "BUCKET_STATES", 16)
     monkeypatch.setattr(frontier, "SMALL_BUCKETS", 1)
     monkeypatch.setattr(frontier, "DEAL_STATES", 7)
+
+
+@pytest.fixture
+def saving_every_row(monkeypatch):
+    monkeypatch.setattr("stilllife.runtime.checkpoint.INTERVAL_SECONDS", 0)

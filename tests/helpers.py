@@ -31,6 +31,17 @@ def command(*arguments, **settings):
     return subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, **settings)
 
 
+def peak_of(*arguments, **settings):
+    """What a command printed, and the most memory that its process held."""
+    script = (
+        "import sys; from stilllife.__main__ import main; main();"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0], file=sys.stderr)"
+    )
+    line = [sys.executable, "-c", script, *arguments]
+    done = subprocess.run(line, capture_output=True, text=True, **settings)
+    return done.stdout, 1024 * int(done.stderr)
+
+
 def control(threads=1, kernel=None):
     return Control(threads, 2 << 30, kernel)
 

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from helpers import COMMAND, command, measures_memory, runs_that_fail
+from helpers import COMMAND, command, measures_memory, peak_of, runs_that_fail
 
 import stilllife
 from stilllife.runtime import memory
@@ -134,25 +134,20 @@ def test_the_command_prints_its_best_on_a_real_signal():
 
 @measures_memory
 @pytest.mark.parametrize(
-    ("call", "mib"),
+    ("line", "mib"),
     [
-        ("count(60", 100),
-        ("solve(100", 150),
-        ("count(31, time_limit=4", 200),
-        ("solve((2000, 10000)", 250),
-        ("count((29, 300), time_limit=3", 80),
-        ("count(9, any=True, torus=True", 150),
+        ("count 60", 100),
+        ("solve 100", 150),
+        ("count 31 --time-limit 3", 200),
+        ("solve 2000x10000", 250),
+        ("count 29x300 --time-limit 2", 80),
+        ("count 9 --any --torus", 150),
     ],
 )
-def test_the_whole_process_stays_within_the_memory_limit(call, mib):
-    script = (
-        f"import stilllife; r = stilllife.{call}, memory_limit='{mib}M');"
-        "peak = [l for l in open('/proc/self/status') if l.startswith('VmHWM')][0].split()[1];"
-        "print(r.stats['stopped'], peak)"
-    )
-    stopped, peak_kib = subprocess.check_output([COMMAND[0], "-c", script], text=True).split()
-    assert stopped == "memory" or "time_limit" in call
-    assert int(peak_kib) <= mib * 1024
+def test_the_whole_process_stays_within_the_memory_limit(line, mib):
+    out, peak = peak_of(*line.split(), "--json", "--memory-limit", f"{mib}M")
+    assert json.loads(out)["stats"]["stopped"] == "memory" or "time-limit" in line
+    assert peak <= mib << 20
 
 
 @measures_memory

@@ -203,7 +203,7 @@ def test_a_wide_template_with_few_free_cells():
     assert (result.live, result.count) == (4 + 16, 1)
 
 
-@pytest.mark.parametrize("options", [{"symmetry": "C4"}, {"rule": "B36/S23"}, {"torus": True}])
+@pytest.mark.parametrize("options", [{"symmetry": "C4"}, {"rule": "B36/S23"}, {"symmetry": "D2/"}])
 def test_a_large_variant_stops_with_a_pattern(options):
     def enough(progress):
         if progress.live:

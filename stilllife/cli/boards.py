@@ -51,7 +51,7 @@ def deliver(result: Result, task: Task, output: Output) -> None:
         if style == "text":
             picture = [*render.picture(pattern.cells, sys.stdout), ""] if pattern else []
             return "\n".join([*picture, *lines, ""])
-        return pattern and formats.WRITERS[style](pattern.cells, pattern.rule, lines)
+        return formats.WRITERS[style](pattern.cells, pattern.rule, lines) if pattern else None
 
     output.deliver(write)
 

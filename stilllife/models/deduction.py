@@ -64,12 +64,12 @@ def deduce(puzzle: Puzzle) -> Puzzle:
             raise Conflict(cause, x, y)
         fitting, index = _kinds(puzzle.fixed, puzzle.torus, outside_dead=True)
         fitting &= stable
-        for y, x in np.argwhere(~fitting.any(axis=1)[index])[:1].tolist():
+        for y, x in np.argwhere(~np.take(fitting.any(axis=1), index))[:1].tolist():
             raise Conflict("cannot stay as it is, whatever the free cells do", x - rim, y - rim)
         fixed = puzzle.fixed.copy()
         for dy, dx in np.ndindex(3, 3):
             for value in (0, 1):
-                forced = ~fitting[:, window.CELLS[:, dy, dx] != value].any(axis=1)[index]
+                forced = ~np.take(fitting[:, window.CELLS[:, dy, dx] != value].any(axis=1), index)
                 if puzzle.torus:
                     fixed[value] |= np.roll(forced, (dy - 1, dx - 1), (0, 1))
                 else:

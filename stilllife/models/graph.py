@@ -45,7 +45,8 @@ def window_tables(
     """Per scope, the total cost of the windows on it. `FORBIDDEN` or more forbids."""
     plane = np.pad(variables, 1, "wrap") if torus else np.pad(variables, 2, constant_values=DEAD)
     constant = window.numbers(plane >= 0) == 0
-    tables = {(): table[window.numbers(plane == LIVE)[constant]].sum(keepdims=True)}
+    tables: dict[Scope, NDArray[np.int64]] = {}
+    tables[()] = table[window.numbers(plane == LIVE)[constant]].sum(keepdims=True)
     known: dict[tuple[int, ...], NDArray[np.int64]] = {}  # by how a window's cells are tied
     for y, x in np.argwhere(~constant).tolist():
         cells = plane[y : y + 3, x : x + 3].ravel().tolist()

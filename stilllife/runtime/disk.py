@@ -60,7 +60,7 @@ class File:
         self._doomed[:] = [] if kept or not self.name else [os.path.join(self.folder, self.name)]
 
     def append(self, array: NDArray[Any], control: Control) -> "Blob":
-        data, offset = memoryview(np.ascontiguousarray(array).reshape(-1).view(np.uint8)), self.size
+        data, offset = _bytes(np.ascontiguousarray(array)), self.size
 
         def write(_: int, chunk: slice) -> int:
             done = chunk.start
@@ -78,7 +78,7 @@ class File:
         return Blob(self, offset, array.dtype.str, array.shape, _checksum(sums))
 
     def read_into(self, offset: int, array: NDArray[Any]) -> None:
-        view = memoryview(array.reshape(-1).view(np.uint8))
+        view = _bytes(array)
         with using(self.folder):
             while len(view):
                 if not (size := os.preadv(self.descriptor, [view], offset)):
@@ -89,6 +89,10 @@ class File:
         if self._synced < (size := self.size):
             os.fsync(self.descriptor)
             self._synced = size
+
+
+def _bytes(array: NDArray[Any]) -> memoryview:
+    return array.reshape(-1).view(np.uint8).data
 
 
 def _discard(descriptor: int, paths: list[str]) -> None:

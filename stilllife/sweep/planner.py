@@ -57,7 +57,7 @@ class Planner:
         self.grid, self.control, self.findings, self.seed = grid, control, findings, seed
         findings.stats.update(states=0, sweeps=0, layout=[], ring_depth=0, dives=0)
         self.section = findings.section
-        saved = self.section and self.section.get("planner")
+        saved: list[int] | None = self.section.get("planner") if self.section else None
         self.round, self.turn = saved or (0, 0)
         self.perimeter = 2 * (grid.width + grid.height)
         self.ringed = packed and grid.width >= RING_WIDTH

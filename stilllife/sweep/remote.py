@@ -85,7 +85,7 @@ def place_part(tables: Tables, order: Order, pieces: list[Records], worker: Cont
     """The pieces, and last a report, which is None if the work limit was passed."""
     lookahead, placer = tables.borrow(order.threads, worker.memory.limit_bytes)
     control, placer.crowded = placer.control, False
-    pieces = [np.require(piece, requirements="CA") for piece in pieces]
+    pieces = [np.require(piece, requirements=["C", "A"]) for piece in pieces]
     buckets = bucket_count(sum(map(len, pieces)), control)
     run = deal(pieces, buckets, Arena(control.memory), control)
     frontier = Frontier([run], pieces[0].shape[1], control)
@@ -212,7 +212,9 @@ class RemoteSweep(Sweep):
         buckets, runs = bucket_count(parts.size, self.control), []
         for pieces in filter(None, parts.pieces):
             records = self.cluster.gather(pieces, self.control)
-            runs += self._spill([np.require(each, requirements="CA") for each in records], buckets)
+            runs += self._spill(
+                [np.require(each, requirements=["C", "A"]) for each in records], buckets
+            )
         runs = runs or self._spill([np.zeros((0, COUNT + self.count_words), np.uint64)], 1)
         assert runs[0].blob is not None
         return Frontier(runs, runs[0].blob.shape[1], self.control)

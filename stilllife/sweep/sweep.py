@@ -136,7 +136,8 @@ class Sweep:
         frontier, columns = self.frontiers[-1], COUNT + self.count_words
         pending = deque(number for number, size in enumerate(frontier.sizes) if size)
         quota = OUTPUT_SHARE * (memory.free_bytes + placer.output_bytes)
-        placer.crowded, threads, runs, buckets = False, control.threads, [], 0
+        placer.crowded, threads, buckets = False, control.threads, 0
+        runs: list[Run] = []
         self._file = None if self.counting else self._file
         while pending:
             outputs = placer.place(row, frontier, pending, self.beam, quota, threads)
@@ -222,7 +223,8 @@ class Sweep:
 
     def optima(self) -> Paths:
         """All the cheapest patterns of a finished exact sweep, each edge labelled with its row."""
-        memory, states, layers = self.control.memory, self._ends()[1], []
+        memory, states = self.control.memory, self._ends()[1]
+        layers: list[Edges] = []
         rooms = []
         for y in reversed(range(self.rows_done)):
             self.control.check()
@@ -243,7 +245,8 @@ class Sweep:
         return unpacked(rows, self.lookahead.steps.width)
 
     def _ends(self) -> tuple[int, Records, int]:
-        least, ends, count = None, [], 0
+        least, count = None, 0
+        ends: list[Records] = []
         for excess, records, number in self._cheapest_of_parts():
             if least is None or excess < least:
                 least, ends, count = excess, [], 0

@@ -79,7 +79,7 @@ def _bytes(bits: float) -> str:
 
 
 def best_order(network: Network, control: Control, seed: int) -> Ordering:
-    scopes, tried = free_scopes(network), []
+    scopes, tried = free_scopes(network), list[Ordering]()
     while len(tried) < ORDER_TRIES:
         ordering = min_fill(network.domains, scopes, control, seed + len(tried))
         assert ordering is not None

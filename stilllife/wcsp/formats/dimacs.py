@@ -25,10 +25,9 @@ def read(text: str, may_lack_header: bool) -> Problem:
         total = seen = 0
         while len(clauses) != announced and tokens.more():
             cost: Cost = 1
-            if (weighted and tokens.take_if("h")) or (
-                weighted and (cost := tokens.count("a weight")) >= top
-            ):
-                cost = math.inf
+            if weighted:
+                hard = tokens.take_if("h") or (cost := tokens.count("a weight")) >= top
+                cost = math.inf if hard else cost
             if isinstance(cost, int) and (total := total + cost) > MAX_COST:
                 raise InputError("the soft weights so far add up to 2^61, and would overflow")
             literals = tokens.clause()

@@ -1,0 +1,204 @@
+"""Saving and resuming."""
+
+import json
+import random
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import stilllife
+from stilllife.runtime.checkpoint import MANIFEST, Checkpoint
+from stilllife.runtime.control import Stopped
+from stilllife.sweep import planner
+
+FIXTURE = Path(__file__).parent / "fixtures" / "checkpoint-1"
+
+# The command line, saving at every row, and killed at the k-th call that changes the disk.
+MORTAL = """
+import os, signal, sys
+from stilllife import cli
+from stilllife.runtime import checkpoint
+checkpoint.INTERVAL_SECONDS, left = 0, [int(sys.argv[1])]
+def mortal(call):
+    def counted(*arguments, **settings):
+        left[0] -= 1
+        if left[0] == 0:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return call(*arguments, **settings)
+    return counted
+for name in ("pwrite", "fsync", "replace", "unlink"):
+    setattr(os, name, mortal(getattr(os, name)))
+sys.exit(cli.main(sys.argv[2:]))
+"""
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_killed_again_and_again_it_still_counts(tmp_path, seed):
+    draw, rows = random.Random(seed).randrange, set()
+    for _ in range(40):
+        line = [str(draw(1, 120)), "count", "13", "--json", "--checkpoint", tmp_path]
+        done = subprocess.run([sys.executable, "-c", MORTAL, *line], capture_output=True)
+        if done.returncode != -signal.SIGKILL:
+            break
+        rows.add(contents(tmp_path).get(MANIFEST))
+    record = json.loads(done.stdout)
+    assert (record["count"], record["stats"]["resumed"], len(rows) > 1) == (1682, True, True)
+    assert list(contents(tmp_path)) == [MANIFEST]
+
+
+@pytest.fixture
+def stopping(monkeypatch, saving_every_row):
+    """Makes each run stop just after it has saved that many times."""
+    flush, left = Checkpoint.flush_if_due, [0]
+
+    def counted(self):
+        flush(self)
+        left[0] -= 1
+        if left[0] == 0:
+            raise Stopped
+
+    monkeypatch.setattr(Checkpoint, "flush_if_due", counted)
+    monkeypatch.setattr("stilllife.runtime.supervisor.TICK_SECONDS", 1e6)
+    return lambda saves: left.__setitem__(0, saves)
+
+
+@pytest.mark.parametrize(
+    ("size", "options"),
+    [
+        (12, {}),
+        ((9, 12), {"rule": "B36/S23", "symmetry": "D2-"}),
+        (7, {"distinct": True}),
+        ((3, 60), {"any": True}),
+        (None, {"template": ["OOOO", "O..O"], "margin": 3, "minimize": True}),
+    ],
+    ids=str,
+)
+def test_a_run_of_a_few_rows_at_a_time_ends_as_a_whole_one_does(tmp_path, stopping, size, options):
+    whole, parts = stilllife.count(size, **options), []
+    while not parts or parts[-1].count is None:
+        stopping(5)
+        parts.append(stilllife.count(size, checkpoint=tmp_path, **options))
+        assert len(parts) < 100
+    assert (parts[-1].live, parts[-1].count) == (whole.live, whole.count)
+    assert len(parts) > 2
+    bounds = [part.bound for part in parts]
+    assert bounds == sorted(bounds, reverse=not whole.minimize)
+    if not options.get("any"):  # no finished row is done twice
+        assert sum(part.stats.get("states", 0) for part in parts) <= 1.2 * whole.stats["states"]
+
+
+def test_a_filtered_count_resumes_with_its_filter(tmp_path, stopping, monkeypatch):
+    monkeypatch.setattr(planner, "COUNT_HEAD_START", 0)
+    monkeypatch.setattr(planner, "FILTER_LINKS", 0)
+    monkeypatch.setattr("stilllife.sweep.search.EXACT_SHARE", 1)
+    filters = 0
+    for _ in range(60):
+        stopping(7)
+        if (count := stilllife.count(16, checkpoint=tmp_path).count) is not None:
+            break
+        filters += b'"filter": {' in contents(tmp_path)[MANIFEST]
+    assert (count, filters > 0) == (269, True)
+
+
+def test_a_list_resumes(tmp_path, stopping):
+    expected = list(stilllife.solutions(9))
+    for _ in range(30):
+        stopping(4)
+        try:
+            found = list(stilllife.solutions(9, checkpoint=tmp_path))
+            break
+        except stilllife.Incomplete:
+            pass
+    assert found == expected
+
+
+@pytest.mark.parametrize(("n", "options"), [(62, {}), (34, {"symmetry": "C4"})], ids=str)
+def test_the_best_pattern_and_bound_are_kept(tmp_path, n, options):
+    def enough(progress):
+        if progress.live:
+            raise KeyboardInterrupt
+
+    with pytest.raises(stilllife.Interrupted) as caught:
+        stilllife.solve(n, checkpoint=tmp_path, progress=enough, **options)
+    first = caught.value.result
+    again = stilllife.solve(n, checkpoint=tmp_path, time_limit=1e-6, **options)
+    assert first.live <= again.live <= again.bound <= first.bound
+
+
+def test_a_finished_run_is_answered_at_once(tmp_path):
+    first = stilllife.count(14, checkpoint=tmp_path)
+    again = stilllife.count(14, checkpoint=tmp_path)
+    assert (again.status, again.count, again.pattern) == ("optimal", 11, first.pattern)
+    assert again.stats["states"] == 0
+
+
+@pytest.fixture
+def saved(run):
+    """A copy of the sample in format version 1: `count 13`, stopped in the middle of the count."""
+    return Path(shutil.copytree(FIXTURE, "saved"))
+
+
+def test_version_1_still_resumes(run, saved):
+    record = json.loads(run("count 13 --checkpoint saved --json")[1])
+    assert (record["live"], record["count"], record["stats"]["resumed_at_row"]) == (90, 1682, 7)
+
+
+def assert_refused(run, line, cause):
+    before = contents("saved")
+    code, out, err = run(f"{line} --checkpoint saved")
+    assert (code, out, err.count("\n"), cause in err) == (2, "", 1, True), err
+    assert contents("saved") == before
+
+
+@pytest.mark.parametrize("name", [MANIFEST, "*.states"])
+def test_damage_anywhere_is_refused(run, saved, name):
+    path = max(saved.glob(name), key=lambda path: path.stat().st_size)
+    whole, draw = path.read_bytes(), random.Random(0).randrange
+    for _ in range(25):
+        damaged = bytearray(whole)
+        damaged[draw(len(whole))] ^= 1 << draw(8)
+        for data in (damaged, whole[: draw(len(whole))]):
+            path.write_bytes(data)
+            assert_refused(run, "count 13", "the checkpoint 'saved'")
+    path.unlink()
+    assert_refused(run, "count 13", "is missing")
+
+
+@pytest.mark.parametrize(
+    "line", ["14", "13 --rule B36/S23", "13 --symmetry C2", "13 --torus", "13 --minimize"]
+)
+def test_another_problem_is_refused(run, saved, line):
+    assert_refused(run, line, "is for another problem: 13x13 B3/S23 C1 most, not")
+
+
+def test_a_later_version_is_refused(run, saved):
+    path = saved / MANIFEST
+    path.write_bytes(path.read_bytes().replace(b'"version": 1', b'"version": 2'))
+    assert_refused(run, "13", "format version 2")
+
+
+def test_a_checkpoint_in_use_is_refused(run, saved):
+    hold = "import stilllife; stilllife.count(13, checkpoint='saved', progress=input)"
+    slow = "from stilllife import job; job.supervise = lambda *a: a[-1](); "
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", slow + hold], **pipes) as other:
+        other.stdout.read(1)
+        assert_refused(run, "count 13", "in use by another run")
+        other.kill()
+    assert run("count 13 --checkpoint saved")[0] == 0
+
+
+def test_other_files_in_the_folder_are_left_alone(run):
+    Path("notes.states").write_text("mine")
+    assert run("9 --checkpoint .")[0] == 0
+    assert Path("notes.states").read_text() == "mine"
+    code, _, err = run("9 --checkpoint notes.states")
+    assert (code, "cannot be used: Not a directory" in err) == (2, True)
