@@ -33,7 +33,6 @@ def _nothing(_: NDArray[Any]) -> NDArray[Any]:
 class Plan:
     """`run` solves, and counts or lists if that is the task. The rest translates for it."""
 
-    method: str
     run: Callable[[Findings], None]
     scale: Scale
     cells: Callable[[NDArray[Any]], Cells] = _nothing  # of a solution
@@ -116,7 +115,7 @@ def _impossible(conflict: Conflict) -> Plan:
         findings.infeasible, findings.reason, findings.count = True, reason, 0
         findings.stats["conflict"] = cell
 
-    return Plan("sweep", run, Scale(0, 1))
+    return Plan(run, Scale(0, 1))
 
 
 def _rows(puzzle: Puzzle, costs: Costs, seed: int, task: Task, control: Control) -> Plan:
@@ -132,7 +131,7 @@ def _rows(puzzle: Puzzle, costs: Costs, seed: int, task: Task, control: Control)
         if _unfinished(findings, task):
             planner.enumerate(listing=task is Task.LIST)
 
-    return Plan("sweep", run, model.scale, model.cells, model.solution, model.labelled, costs)
+    return Plan(run, model.scale, model.cells, model.solution, model.labelled, costs)
 
 
 def _graph(puzzle: Puzzle, costs: Costs, seed: int, task: Task, control: Control) -> Plan:
@@ -155,7 +154,7 @@ def _graph(puzzle: Puzzle, costs: Costs, seed: int, task: Task, control: Control
     def labelled(labels: NDArray[np.uint64]) -> Cells:
         return model.cells(labels[:, np.argsort(layers)])
 
-    return Plan("sweep", run, model.scale, model.cells, model.solution, labelled, costs)
+    return Plan(run, model.scale, model.cells, model.solution, labelled, costs)
 
 
 def _unfinished(findings: Findings, task: Task) -> bool:
@@ -184,7 +183,7 @@ def _be(puzzle: Puzzle, options: Options, task: Task, control: Control) -> Plan:
         if task is Task.COUNT_ALL:
             engine.count_all()
 
-    return _classic("be", run, puzzle, turned)
+    return _classic(run, puzzle, turned)
 
 
 def _hybrid(puzzle: Puzzle, options: Options, task: Task, control: Control) -> Plan:
@@ -203,12 +202,12 @@ def _hybrid(puzzle: Puzzle, options: Options, task: Task, control: Control) -> P
     def run(findings: Findings) -> None:
         hybrid.Hybrid(width, height, switches, control, findings, int(options.seed)).solve()
 
-    return _classic("hybrid", run, puzzle, width < puzzle.board.width)
+    return _classic(run, puzzle, width < puzzle.board.width)
 
 
-def _classic(method: str, run: Callable[[Findings], None], puzzle: Puzzle, turned: bool) -> Plan:
+def _classic(run: Callable[[Findings], None], puzzle: Puzzle, turned: bool) -> Plan:
     """The paper's cost is the number of dead cells."""
-    return Plan(method, run, Scale(puzzle.area, 1), np.transpose if turned else np.asarray)
+    return Plan(run, Scale(puzzle.area, 1), np.transpose if turned else np.asarray)
 
 
 def _check_fit(

@@ -1,6 +1,5 @@
 """One question about still lifes: the box, the rule, the symmetry, the fixed cells and the aim."""
 
-import hashlib
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -40,6 +39,8 @@ class Puzzle:
         aim = {1: "most", -1: "fewest", 0: "all"}[self.worth]
         words = [f"{self.board}", self.full_rule, self.symmetry, aim]
         if self.fixed is not None:
+            import hashlib
+
             words.append("template-" + hashlib.sha256(self.fixed.tobytes()).hexdigest()[:32])
         return " ".join(words)
 

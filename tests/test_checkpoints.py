@@ -96,9 +96,8 @@ def test_a_run_of_a_few_rows_at_a_time_ends_as_a_whole_one_does(tmp_path, stoppi
 
 
 def test_a_filtered_count_resumes_with_its_filter(tmp_path, stopping, monkeypatch):
-    monkeypatch.setattr(planner, "COUNT_HEAD_START", 0)
+    monkeypatch.setattr(planner, "UNFILTERED_WORK", 0)
     monkeypatch.setattr(planner, "FILTER_LINKS", 0)
-    monkeypatch.setattr("stilllife.sweep.search.EXACT_SHARE", 1)
     filters = 0
     for _ in range(60):
         stopping(7)
@@ -106,6 +105,18 @@ def test_a_filtered_count_resumes_with_its_filter(tmp_path, stopping, monkeypatc
             break
         filters += b'"filter": {' in contents(tmp_path)[MANIFEST]
     assert (count, filters > 0) == (269, True)
+
+
+def test_matched_strips_are_resumed_as_they_were(tmp_path, stopping, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("stilllife.sweep.search.RESTART_SHARE", 1e-9)
+        patch.setattr("stilllife.sweep.layout.LADDER", ((7, True),))
+        while b'"scale": 4' not in contents(tmp_path).get(MANIFEST, b""):
+            stopping(9)
+            assert stilllife.count(15, checkpoint=tmp_path).count is None
+    stopping(0)
+    monkeypatch.delattr("stilllife.sweep.matching.matched")
+    assert stilllife.count(15, checkpoint=tmp_path).count == 13008
 
 
 def test_a_list_resumes(tmp_path, stopping):

@@ -160,7 +160,11 @@ def test_the_lookahead_never_exceeds_what_a_still_life_has_left_to_pay(width, he
     ("size", "options", "estimate"),
     [
         (11, {"method": "be"}, lambda: elimination.needed_bytes(Shape(11, False), 11, 0, 0)),
-        (21, {"symmetry": "D2|"}, lambda: elimination.needed_bytes(Shape(21, True), 21, 0, 0)),
+        (
+            21,
+            {"symmetry": "D2|", "method": "be"},
+            lambda: elimination.needed_bytes(Shape(21, True), 21, 0, 0),
+        ),
         (16, {"method": "hybrid"}, lambda: hybrid.needed_bytes(16, 16, Switches(), 2)),
     ],
     ids=["be", "ssl", "hybrid"],

@@ -49,7 +49,7 @@ def test_a_bucket_comes_out_the_same_from_every_kernel(width, size):
     def advanced(kernel, words):
         run = control(kernel=kernel)
         worker = Worker(run.memory, Arena(run.memory), run.stop, run.variant)
-        row = Row(steps.tables, steps.index[1], lookahead.row(1), 1000, words, 0, 2**60)
+        row = Row(steps.tables, steps.index[1], lookahead.row(1), 1000, words, 0, 2**60, False)
         records = worker.advance(row, bucket[:, : 3 + words].copy(), 0, size)
         assert row.visited >= size
         return records.tolist(), row.visited

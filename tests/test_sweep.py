@@ -153,7 +153,7 @@ def test_costs_that_could_overflow_are_refused():
         fold(grid)
 
 
-@pytest.mark.parametrize("outer", [*layout.LADDER, *layout.NARROW])
+@pytest.mark.parametrize("outer", [*dict(layout.LADDER), *layout.OUTER])
 def test_every_planned_layout_is_one_that_the_kernel_takes(outer):
     for width in range(3, 63):
         for cuts in layout.candidates(width, outer):

@@ -132,6 +132,8 @@ def test_evidence(tmp_path, name, text, value):
         ("a.cnf", "p cnf 2 1\n3 0", "line 2: variable 3"),
         ("a.wcnf", "1 99999999999 0", "line 1: .*variables"),
         ("a.wcnf", f"1 1 0\n{2**63 - 1} 1 0", "line 2: .*overflow"),
+        ("a.wcnf", "h 1 0\n5 -1\n3 2 0\n", "line 2: .*lacks a 0"),
+        ("a.wcnf", "h 1 0\n% note\n5 -1 0\n", "line 2: .*'%'"),
         ("a.wcnf", "1.5 1 0", "line 1: .*'1.5'"),
         ("a.uai", "MARKOV 1 2 1 1 0\n3 1 1 1", "line 2: table 1 of 1 has 3 entries"),
         ("a.uai", "MARKOV 1 2 1 1 0\n2 1\n-1", "line 3: .*'-1'"),
@@ -148,6 +150,12 @@ def test_refusals_name_the_file_the_line_and_the_cause(tmp_path, name, text, cau
 def test_bad_evidence_is_blamed_on_its_own_file(tmp_path):
     (tmp_path / "n.evid").write_text("1\n1 7")
     with pytest.raises(InputError, match=r"n\.evid': line 2: variable 1 has no value 7"):
+        read(tmp_path, "n.uai", NETWORK)
+
+
+def test_two_samples_of_evidence_are_not_read_as_one(tmp_path):
+    (tmp_path / "n.evid").write_text("2\n1 0 1\n0\n")
+    with pytest.raises(InputError, match="expected 1 sample, got 2"):
         read(tmp_path, "n.uai", NETWORK)
 
 

@@ -275,14 +275,30 @@ def test_fractional_and_negative_costs(method):
         assert result.cost == pytest.approx(every_total(problem, tables).min(), abs=1e-12)
 
 
-def test_costs_that_rounding_hides_are_not_called_optimal():
-    problem = wcsp.Problem([2, 2, 2])
-    problem.add([2], [0.5, 2e18])
-    problem.add([0, 1], [[0.75, 0.5], [0.5, 0.25]])
-    problem.add([0], [0, 0.125])
-    result = wcsp.solve(problem)
-    assert result.bound <= 0.875
-    assert result.status == "feasible" or result.cost == 0.875
+@pytest.mark.parametrize("method", ["auto", "search", "be"])
+@pytest.mark.parametrize(
+    ("tables", "least"),
+    [
+        ([(1, [0.5, 2e18, 1]), (0, [0.75, 0.25, 0.5]), (0, [0, 0.125, 1])], 0.875),
+        ([(0, [-1e17, 0.5, 5.5]), (0, [math.inf, 0, 0])], 0.5),
+        ([(0, [-1e17, 5.5, 0.5]), (0, [math.inf, 0, 0])], 0.5),
+        ([(0, [-1e9, 0.25, 0.75]), (0, [math.inf, 0, 0]), (1, [0, 1e18, 0])], 0.25),
+    ],
+)
+def test_costs_that_rounding_hides_are_not_called_optimal(tables, least, method):
+    problem = wcsp.Problem([3, 3])
+    for variable, costs in tables:
+        problem.add([variable], costs)
+    result = wcsp.solve(problem, method=method)
+    assert result.bound <= least
+    assert result.status == "feasible" or result.cost == least
+
+
+def test_a_fractional_problem_can_have_an_optimum_of_zero():
+    problem = wcsp.Problem([2])
+    problem.add([0], [-0.1, 0])
+    problem.add([0], [math.inf, 0])
+    assert (wcsp.solve(problem).status, wcsp.solve(problem).cost) == ("optimal", 0)
 
 
 def test_large_integers_beside_infinity_stay_exact():

@@ -7,10 +7,11 @@ so far that end in its last 2W+2 cells, and keeps the least cost among them.
 import numpy as np
 
 cimport cython
-from libc.stdint cimport UINT32_MAX, uint32_t, uint64_t
+from libc.stdint cimport UINT32_MAX, int32_t, uint32_t, uint64_t
 
 from stilllife.runtime._machine cimport Flag, sl_add, sl_load, sl_variant
 from stilllife.sweep._csrc cimport SL_PADDING, sl_place, sl_states, sl_ties
+from stilllife.sweep._ends cimport BATCH, look_ahead, mirrored
 from stilllife.sweep._lists cimport MAX_DIGIT_BITS, sort_by_digit, thin
 from stilllife.sweep._records cimport COUNT, LOWER, UPPER, VALUE
 from stilllife.sweep._row cimport Row
@@ -93,6 +94,8 @@ cdef class Worker:
                     thin(self.lists, beam, row.salt + number * 64 + x)
                     self.dropped = True
             self.merge_all(row)
+            if row.mirrored:
+                self.turn_over(row)
             size = self.size()
 
         records = result = self.outputs.take(size, COUNT + row.count_words)
@@ -213,6 +216,45 @@ cdef class Worker:
                 last_outer, last_middle = outer, middle
             self.lists[side].size = end
         self.ties = ties
+        return 0
+
+    cdef int turn_over(self, Row row) except -1 nogil:
+        # A state and its mirror image cost the same, so far and from here on. The lesser stands for
+        # both, and either's look-ahead may rule both out. If both were reached, they become equal
+        # records, which the next row's first step merges like any twins.
+        cdef uint64_t uppers[2][BATCH]  # of the states, then of their images
+        cdef uint64_t lowers[2][BATCH]
+        cdef int32_t aheads[2][BATCH]
+        cdef uint64_t cells = (1ULL << row.width) - 1
+        cdef uint64_t values[2]
+        cdef uint64_t packed = -<uint64_t>(row.middle_shift > 0)
+        cdef uint64_t limit = <uint64_t>row.steps[0].budget + 1 << 32
+        cdef sl_states states
+        cdef size_t i, size, first, end
+        cdef int side, image, width = row.width, shift = row.middle_shift
+        for side in range(2):
+            states, first, end = self.lists[side], 0, 0
+            while first < states.size:
+                self.poll_at(row, first)
+                size = min(states.size - first, <size_t>BATCH)
+                for i in range(size):
+                    uppers[0][i] = states.middle[first + i] >> shift
+                    lowers[0][i] = states.outer[first + i] & cells
+                for i in range(size):
+                    uppers[1][i] = mirrored(uppers[0][i], width)
+                    lowers[1][i] = mirrored(lowers[0][i], width)
+                for image in range(2):
+                    look_ahead(&row.ends, uppers[image], lowers[image], size, aheads[image])
+                for i in range(size):
+                    values[0] = states.value[first + i]
+                    values[1] = values[0] + (<uint64_t>(aheads[1][i] - aheads[0][i]) << 32)
+                    image = lowers[1][i] < lowers[0][i] + (uppers[1][i] < uppers[0][i])
+                    states.middle[end] = uppers[image][i] << shift
+                    states.outer[end] = lowers[image][i] | states.middle[end] & packed
+                    states.value[end] = values[image]
+                    end += values[1] < limit
+                first += size
+            self.lists[side].size = end
         return 0
 
     cdef int store(self, Row row, uint64_t[:, ::1] records) except -1 nogil:

@@ -18,6 +18,7 @@ class Row:
         count_words: int,
         salt: int,
         work_limit: int,
+        mirrored: bool,
     ) -> Self: ...
     @property
     def visited(self) -> int: ...

@@ -3,6 +3,7 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
 from stilllife.sweep._csrc cimport SL_FORBIDDEN, SL_PACKED_WIDTH, sl_field, sl_lookup
+from stilllife.sweep._ends cimport set_ends
 
 MAX_WIDTH = WIDEST
 FORBIDDEN = SL_FORBIDDEN
@@ -19,7 +20,7 @@ cdef class Row:
 
     def __cinit__(self, const uint32_t[:, ::1] costs not None, const int32_t[::1] windows not None,
                   list strips not None, uint32_t budget, int count_words, uint64_t salt,
-                  int64_t work_limit):
+                  int64_t work_limit, bint mirrored):
         cdef int x, cell, start = 0, span
         cdef const uint8_t[:, ::1] inner
         cdef const uint8_t[::1] end
@@ -29,6 +30,9 @@ cdef class Row:
         self.tables = [costs, list(strips)]
         self.count_words, self.salt, self.work_limit = count_words, salt, work_limit
         assert 3 <= self.width <= WIDEST and costs.shape[1] == 512 and budget < SL_FORBIDDEN // 2
+
+        self.mirrored = mirrored
+        set_ends(&self.ends, self.width, [(strip[0], strip[2]) for strip in strips])
 
         for x in range(self.width):
             assert x < 2 or 0 <= windows[x - 2] < costs.shape[0]

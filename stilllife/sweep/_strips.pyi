@@ -1,6 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+IMPOSSIBLE: int
 CAP: int
 FORBIDDEN: int
 
@@ -12,3 +13,6 @@ def unwind_row(
     inner: NDArray[np.uint8],
 ) -> None: ...
 def start_row(width: int, first: NDArray[np.uint8], start: NDArray[np.uint8]) -> int: ...
+def block_costs(
+    width: int, below: NDArray[np.uint8], above: NDArray[np.uint8]
+) -> NDArray[np.int32]: ...

@@ -4,11 +4,21 @@ Table j of a row gives the least cost still to come once j of its cells are plac
 cells wide, tables 0 and k have 4^k entries, table 1 twice that, and the others four times that.
 """
 
-from libc.stdint cimport int32_t, uint8_t
+import numpy as np
+
+from libc.stdint cimport int16_t, int32_t, uint8_t
 
 from stilllife.runtime._machine cimport sl_variant
 from stilllife.sweep._csrc cimport SL_STRIP_CAP, SL_STRIP_FORBIDDEN, sl_strip_step
+from stilllife.sweep._ends cimport mirrored
 
+
+cdef enum:
+    WIDEST_STRIP = 15
+    NO_WAY = 1000  # more than two finite entries
+
+
+IMPOSSIBLE = NO_WAY
 CAP = SL_STRIP_CAP
 FORBIDDEN = SL_STRIP_FORBIDDEN
 
@@ -25,7 +35,7 @@ def unwind_row(int variant, const uint8_t[:, ::1] costs, const int32_t[::1] wind
     cdef Py_ssize_t slots = inner.shape[0]
     cdef const uint8_t *after = &end[0]
     cdef uint8_t *before
-    assert 3 <= width <= 15 and costs.shape[1] == 512 and slots >= 2
+    assert 3 <= width <= WIDEST_STRIP and costs.shape[1] == 512 and slots >= 2
     assert <size_t>end.shape[0] >= size and <size_t>inner.shape[1] >= 4 * size
     for cell in range(width - 2):
         assert 0 <= windows[cell] < costs.shape[0]
@@ -55,6 +65,46 @@ def start_row(int width, const uint8_t[::1] first, uint8_t[::1] start):
         for i in range(size):
             table[i] -= least if table[i] != SL_STRIP_FORBIDDEN else 0
     return least
+
+
+def block_costs(int width, const uint8_t[::1] below, const uint8_t[::1] above):
+    """The least cost of a strip for each 3x2 block at the left of a row, or `IMPOSSIBLE` or more.
+
+    `below` is the row's table 2. `above` has the costs before the row, and an index in reverse.
+    """
+    cdef size_t side = <size_t>1 << width, run = side // 4, a, b, i, part
+    cdef int16_t[::1] before = np.empty(4 * side, np.int16)
+    cdef int16_t[:, ::1] sums = np.full((4, 4 * side), NO_WAY, np.int16)
+    cdef size_t[::1] turned = np.empty(side, np.uintp)
+    cdef int32_t[::1] least = np.full(64, NO_WAY, np.int32)
+    cdef const uint8_t *source
+    cdef int16_t *target
+    cdef int16_t *added = &before[0]
+    cdef int16_t entry
+    assert 3 <= width <= WIDEST_STRIP
+    assert <size_t>below.shape[0] >= 4 * side * side and <size_t>above.shape[0] >= side * side
+    with nogil:
+        for b in range(side):
+            turned[b] = mirrored(b, width)
+        for a in range(side):
+            source = &above[turned[a]]
+            for b in range(side):
+                entry = widened(source[turned[b] * side])
+                for i in range(4):
+                    added[4 * b + i] = entry
+            source, target = &below[4 * a * side], &sums[a // run, 0]
+            for i in range(4 * side):
+                entry = widened(source[i]) + added[i]
+                target[i] = min(target[i], entry)
+        for a in range(4):
+            for i in range(4 * side):
+                part = a << 4 | i // side << 2 | i & 3
+                least[part] = min(least[part], sums[a, i])
+    return least.base
+
+
+cdef inline int16_t widened(uint8_t entry) noexcept nogil:
+    return entry + (-(entry == SL_STRIP_FORBIDDEN) & NO_WAY)
 
 
 cdef void eliminate_free_cell(const uint8_t *after, uint8_t *before, size_t size) noexcept nogil:

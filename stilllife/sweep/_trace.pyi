@@ -3,11 +3,15 @@ from numpy.typing import NDArray
 
 from stilllife.runtime.control import Control
 
+def mirror_rows(rows: NDArray[np.uint64], width: int) -> NDArray[np.uint64]: ...
+def turn_over(
+    records: NDArray[np.uint64], width: int, tables: list[tuple[int, NDArray[np.uint8]]]
+) -> None: ...
 def best_predecessors(
     records: NDArray[np.uint64],
     states: NDArray[np.uint64],
     costs: NDArray[np.uint32],
     windows: NDArray[np.int32],
-    ends: list[tuple[int, NDArray[np.uint8]]],
+    tables: list[tuple[int, NDArray[np.uint8]]],
     control: Control,
 ) -> NDArray[np.int64]: ...

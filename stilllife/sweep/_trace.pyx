@@ -6,42 +6,57 @@ known up to the constant, which is enough to compare the records before one stat
 
 import numpy as np
 
-from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint32_t, uint64_t
 
 from stilllife.runtime._machine cimport Flag, sl_load
+from stilllife.sweep._ends cimport Ends, ahead, mirrored, set_ends
 from stilllife.sweep._records cimport LOWER, UPPER, VALUE
-from stilllife.sweep._row cimport WIDEST
 
 
-cdef struct Strip:
-    const uint8_t *table
-    int span, shift
+def mirror_rows(const uint64_t[::1] rows not None, int width):
+    cdef uint64_t[::1] images = np.empty(rows.shape[0], np.uint64)
+    cdef Py_ssize_t i
+    assert 0 < width <= 64
+    for i in range(rows.shape[0]):
+        images[i] = mirrored(rows[i], width)
+    return images.base
+
+
+def turn_over(uint64_t[:, ::1] records not None, int width, list tables not None):
+    """Replace records by their mirror images. `tables` is as in `best_predecessors`."""
+    cdef Ends ends
+    cdef Py_ssize_t i
+    cdef uint64_t upper, lower
+    cdef int64_t rise
+    set_ends(&ends, width, tables)
+    with nogil:
+        for i in range(records.shape[0]):
+            upper, lower = mirrored(records[i, UPPER], width), mirrored(records[i, LOWER], width)
+            rise = ahead(&ends, upper, lower) - ahead(&ends, records[i, UPPER], records[i, LOWER])
+            records[i, UPPER], records[i, LOWER] = upper, lower
+            records[i, VALUE] += <uint64_t>rise << 32
 
 
 def best_predecessors(const uint64_t[:, ::1] records not None,
                       const uint64_t[:, ::1] states not None,
                       const uint32_t[:, ::1] costs not None, const int32_t[::1] windows not None,
-                      list ends not None, control):
+                      list tables not None, control):
     """Rows of (record, state), for each state's cheapest records. `states` is sorted by UPPER.
 
-    `costs` and `windows` are those of the row between them. `ends` lists each strip's width and
+    `costs` and `windows` are those of the row between them. `tables` lists each strip's width and
     its table at the start of that row.
     """
-    cdef Strip strips[WIDEST]
-    cdef const uint8_t[::1] table
+    cdef Ends ends
     cdef int64_t[::1] least = np.full(states.shape[0], INT64_MAX)
     cdef int64_t[:, ::1] pairs = None
     cdef int64_t[::1] ties = np.zeros(states.shape[0], np.int64)
     cdef int64_t record, state, before, cost, low, high, size = 0
-    cdef uint64_t a, b, c, mask
-    cdef int x, span, count = len(ends), start = 0, width = windows.shape[0] + 2
+    cdef uint64_t a, b, c
+    cdef int x, width = windows.shape[0] + 2
     cdef bint writing
     cdef Flag stop = control.stop
-    assert width <= WIDEST and count <= width and costs.shape[1] == 512
-    for x, (span, table) in enumerate(ends):
-        assert start + span <= width and table.shape[0] >= 1LL << 2 * span
-        strips[x] = Strip(&table[0], span, width - start - span)
-        start += span - 2
+    assert costs.shape[1] == 512
+    set_ends(&ends, width, tables)
     for x in range(width - 2):
         assert 0 <= windows[x] < costs.shape[0]
 
@@ -55,11 +70,7 @@ def best_predecessors(const uint64_t[:, ::1] records not None,
                     low, high = (state + 1, high) if states[state, UPPER] < b else (low, state)
                 if low == states.shape[0] or states[low, UPPER] != b or sl_load(&stop.raised):
                     continue
-                before = records[record, VALUE] >> 32
-                for x in range(count):
-                    mask = (1ULL << strips[x].span) - 1
-                    before -= strips[x].table[(a >> strips[x].shift & mask) << strips[x].span
-                                              | b >> strips[x].shift & mask]
+                before = <int64_t>(records[record, VALUE] >> 32) - ahead(&ends, a, b)
                 for state in range(low, states.shape[0]):
                     if states[state, UPPER] != b:
                         break

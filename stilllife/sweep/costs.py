@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stilllife import window
+from stilllife.runtime.arrays import distinct
 from stilllife.sweep import _row
 
 FORBIDDEN = _row.FORBIDDEN
@@ -60,6 +61,16 @@ class CostGrid:
             total += int(costs.sum(dtype=np.int64))
         return total
 
+    def same_costs(self, other: "CostGrid") -> bool:
+        if self.index.shape != other.index.shape:
+            return False
+        pairs = distinct(self.index * np.int64(len(other.tables)) + other.index)
+        ours, theirs = np.divmod(pairs, len(other.tables))
+        return np.array_equal(self.tables[ours], other.tables[theirs])
+
+    def mirrored(self) -> "CostGrid":
+        return self._moved(self.index[:, ::-1], window.CELLS[:, :, ::-1])
+
     def transposed(self) -> "CostGrid":
         return self._moved(self.index.T, window.CELLS.transpose(0, 2, 1))
 
@@ -104,10 +115,16 @@ class Steps:
     bottom right corner. A window that reaches outside the box on the left, the right or below is
     added to the nearest of those, which holds all its cells that can be live. So the kernels know
     nothing of edges. A box narrower than a window gains columns that must stay dead.
+
+    A pattern pays `scale * cost - offset` in all. If the steps are `mirrored`, then any three rows
+    and their mirror image pay the same, or are both in no pattern.
     """
 
     tables: NDArray[np.uint32]
     index: NDArray[np.int32]
+    scale: int = 1
+    offset: int = 0
+    mirrored: bool = False
 
     @property
     def width(self) -> int:

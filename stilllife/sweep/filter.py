@@ -37,10 +37,21 @@ def filtered(ring: Ring, links: int, depth: int) -> CostGrid:
             break
         ring.deepen()
 
+    # The image of a pattern under one of the costs' symmetries is as cheap, so bans carry over.
+    _room = ring.cycle.control.memory.reserve(2 * tables.nbytes)
+    mirror, turn = window.CELLS[:, :, ::-1], window.CELLS.transpose(0, 2, 1)
+    symmetries = [
+        (grid.mirrored(), tables[:, ::-1], mirror),
+        (grid.transposed().mirrored().transposed(), tables[::-1], window.CELLS[:, ::-1]),
+        (grid.transposed(), tables.swapaxes(0, 1), turn),
+    ]
+    for image, places, cells in symmetries:
+        if grid.same_costs(image):
+            np.maximum(tables, places[..., window.encode(cells)], out=tables)
+
     # Most positions share their table with others, and everything later is sized by the tables.
     numbers: dict[bytes, int] = {}
     index = np.empty(grid.index.shape, np.int32)
-    _room = ring.cycle.control.memory.reserve(2 * tables.nbytes)
     for y, row in enumerate(tables):
         ring.cycle.control.check()
         index[y] = [numbers.setdefault(table.tobytes(), len(numbers)) for table in row]

@@ -7,16 +7,16 @@ changes the number of states by tens of percent, the outer ones' by orders of ma
 
 from stilllife.sweep.strips import Layout
 
-# The widths of the outer strips that a search moves through, as it can afford them.
-LADDER = (7, 8, 10, 11, 12)
-NARROW = (6, 5)  # for when memory is too short for any of those
+OUTER = (7, 6, 5)  # the width of the first outer strips, and of those for when memory is short
+# What a search moves on to as it can afford them: that width, and whether the strips are matched.
+LADDER = ((8, False), (8, True), (10, True), (12, True))
 WIDEST_INNER = 8
 TABLE_BYTES_PER_STATE = 128  # computing this much of a table takes about as long as one state
 
 
 def candidates(width: int, outer: int) -> list[Layout]:
     """Layouts with outer strips about that wide. Which has the best bound varies with the size."""
-    if width <= outer or (outer in LADDER and width <= WIDEST_INNER):
+    if width <= outer or (outer >= OUTER[0] and width <= WIDEST_INNER):
         return [(width,)]
     pairs = [(outer, outer), (outer, outer - 1), (outer - 1, outer - 1)]
     if outer > WIDEST_INNER:  # too dear to build just for comparison

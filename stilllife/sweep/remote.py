@@ -148,8 +148,8 @@ class Parts:
 class RemoteSweep(Sweep):
     """Its `frontiers` are the first one, and the copies that a checkpoint has asked for."""
 
-    def __init__(self, lookahead: Lookahead, budget: int, *, count: bool) -> None:
-        super().__init__(lookahead, budget, count=count)
+    def __init__(self, lookahead: Lookahead, budget: int, *, count: bool, seed: int) -> None:
+        super().__init__(lookahead, budget, count=count, seed=seed)
         assert self.control.cluster is not None
         self.cluster = self.control.cluster
         self.parts: dict[int, Parts] = {}  # by the rows done

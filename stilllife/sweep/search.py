@@ -10,30 +10,34 @@ the same seed gives the same pattern on any machine that has the memory.
 import math
 import zlib
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from stilllife.errors import InputError
 from stilllife.runtime.control import Control
+from stilllife.runtime.disk import File
 from stilllife.runtime.findings import Findings
-from stilllife.sweep import layout
-from stilllife.sweep.costs import CostGrid, fold, folding_bytes
+from stilllife.sweep import layout, matching
+from stilllife.sweep.costs import CostGrid, Steps, fold, folding_bytes
 from stilllife.sweep.strips import Layout, Lookahead
 from stilllife.sweep.sweep import Sweep
 
 FIRST_BEAM = 128  # states per step, in the first round
 GROWTH = 3  # of the allowance, from round to round
 EXACT_SHARE = 4  # exact sweeps get this many times a beam's allowance
+RESTART_SHARE = 3  # a count starts again if it has this much more to do than better strips take
 CLUSTER_ALLOWANCE = 1 << 20  # a smaller proof is not worth sending to a cluster
 COUNTERS = ("beam", "beamed", "stride", "last_exact_states", "ladder")  # a checkpoint keeps these
+STEPS_NUMBERS, ARRAYS = ("scale", "offset", "mirrored"), ("tables", "index")
 
 
 def prove(findings: Findings, grid: CostGrid, cost: int, reason: str) -> None:
     """Record that no pattern that the grid allows costs less than this."""
     if grid.limit is not None:  # those that it forbids may cost just over its limit
         findings.prove(grid.round_up(min(cost, grid.limit + 1)), reason)
-    elif findings.cost is None and cost > grid.ceiling():
+    elif findings.cost is None and max(grid.round_up(cost), findings.lower_bound) > grid.ceiling():
         findings.infeasible, findings.reason = True, reason
     else:
         findings.prove(grid.round_up(cost), reason)
@@ -56,7 +60,9 @@ class Search:
     ) -> None:
         self.control, self.findings, self.seed = control, findings, seed
         self._room = control.memory.reserve(folding_bytes(grid))
-        self.grid, self.steps = grid, fold(grid)
+        mirrored = grid.width >= 3 and grid.same_costs(grid.mirrored())
+        self.grid, self.steps = grid, replace(fold(grid), mirrored=mirrored)
+        self._saved_steps: tuple[Steps, dict[str, Any]] | None = None
         inner = self.steps.index[:, 1:-1]
         self.even = bool((inner == inner[:, :1]).all())  # whether inner strips can share tables
         self.ceiling = grid.ceiling() if grid.limit is None else grid.limit
@@ -67,34 +73,50 @@ class Search:
         self.stride = grid.unit  # how far above the bound the next exact sweep aims
         self.last_exact_states = 0
 
-        self.ladder = [] if layouts else list(layout.LADDER[1:])
+        self.ladder = [] if layouts else list(layout.LADDER)
         self.name, self.section = name, findings.section
         if self.section and (state := self.section.get(name)):
             self.restore(state)
         else:
-            self.use_best_of(layouts or self.first_layouts(), [])
+            self.use_best_of(layouts or self.first_layouts(), [], self.steps)
 
     def save(self) -> None:
         if self.section and self.section.due:
             sweeps = {"inexact": self.inexact, "exact": self.exact}
             state = {name: sweep and sweep.state() for name, sweep in sweeps.items()}
             counters = {name: getattr(self, name) for name in COUNTERS}
-            self.section.save(self.name, {**state, **counters, **self.basis()})
+            basis = {**self.basis(), "steps": self.saved_steps()}
+            self.section.save(self.name, {**state, **counters, **basis})
+
+    def saved_steps(self) -> dict[str, Any]:
+        """Matched tables are kept, so that a saved excess does not depend on how they were made."""
+        steps = self.lookahead.steps
+        if self._saved_steps is None or self._saved_steps[0] is not steps:
+            saved: dict[str, Any] = {name: getattr(steps, name) for name in STEPS_NUMBERS}
+            if steps is not self.steps:
+                file = File(self.control.folder)
+                saved |= {name: file.append(getattr(steps, name), self.control) for name in ARRAYS}
+            self._saved_steps = steps, saved
+        return self._saved_steps[1]
 
     def basis(self) -> dict[str, Any]:
         """What a saved state's excess is measured against."""
         sums = np.array([zlib.crc32(table.astype("<u4").data) for table in self.grid.tables], "<u4")
-        costs = zlib.crc32(sums[self.grid.index].tobytes())
         return {
             "layout": list(self.lookahead.layout),
-            "bound": self.lookahead.bound,
-            "costs": costs,
+            "costs": zlib.crc32(sums[self.grid.index].tobytes()),
+            "strips": self.lookahead.checksum,
         }
 
     def restore(self, state: dict[str, Any]) -> None:
         for name in COUNTERS:
             setattr(self, name, state[name])
-        self.use_best_of([tuple(state["layout"])], [])
+        steps, saved = self.steps, state["steps"]
+        if "tables" in saved or steps.mirrored != saved["mirrored"]:
+            arrays = {name: saved[name].load() for name in ARRAYS if name in saved}
+            steps = replace(steps, **{**saved, **arrays})
+        self._saved_steps = steps, saved
+        self.use_best_of([tuple(state["layout"])], [], steps)
         if any(state[name] != value for name, value in self.basis().items()):
             raise InputError("the checkpoint's states were not made with this problem's costs")
         for name in ("inexact", "exact"):
@@ -123,7 +145,7 @@ class Search:
     def finished(self) -> bool:
         return self.findings.settled or self.findings.lower_bound > self.ceiling
 
-    def enumerate(self, listing: bool = False, last_allowance: float = math.inf) -> bool:
+    def enumerate(self, listing: bool = False, most_work: float = math.inf) -> bool:
         """Count or list the patterns at the proved optimum. False if that takes more work."""
         findings, self.inexact = self.findings, None
         while True:
@@ -134,12 +156,16 @@ class Search:
             ):
                 self.exact = sweep = None
                 self.exact = sweep = self.start(findings.lower_bound, count=not listing)
-            if self.run(sweep, "listing" if listing else "counting", EXACT_SHARE * self.allowance):
+            limit = min(most_work, RESTART_SHARE * self.next_strips()[1])
+            while not sweep.done and sweep.work_left <= limit:
+                if not self.advance(sweep, "listing" if listing else "counting", limit):
+                    break
+            if sweep.done:
                 break
-            if self.allowance >= last_allowance:
+            if limit == most_work:
                 return False
             del sweep
-            self.next_round()
+            self.climb()
         best = sweep.best()
         if best is None or best.cost != findings.cost:
             raise RuntimeError("the counting sweep disagrees with the proved optimum")
@@ -182,21 +208,24 @@ class Search:
         if self.control.cluster and not beam and (count or self.allowance >= CLUSTER_ALLOWANCE):
             from stilllife.sweep.remote import RemoteSweep
 
-            return RemoteSweep(self.lookahead, budget, count=count)
+            return RemoteSweep(self.lookahead, budget, count=count, seed=self.seed)
         return Sweep(self.lookahead, budget, count=count, beam=beam, seed=self.seed)
 
-    def run(self, sweep: Sweep, stage: str, allowance: int | None = None) -> bool:
+    def run(self, sweep: Sweep, stage: str, allowance: float = math.inf) -> bool:
         """Advance a sweep by whole rows within the allowance. Says whether it has finished."""
-        start = sweep.visited
+        end = sweep.visited + allowance
         while not sweep.done:
-            self.findings.stage = stage
-            self.findings.fraction = sweep.rows_done / self.steps.height
-            before = sweep.visited
-            if not sweep.advance(None if allowance is None else allowance - (before - start)):
+            if not self.advance(sweep, stage, end - sweep.visited):
                 return False
+        return True
+
+    def advance(self, sweep: Sweep, stage: str, work_limit: float) -> bool:
+        self.findings.stage, self.findings.fraction = stage, sweep.rows_done / self.steps.height
+        before = sweep.visited
+        if advanced := sweep.advance(work_limit):
             self.findings.add("states", sweep.visited - before)
             self.save()
-        return True
+        return advanced
 
     def conclude(self, sweep: Sweep) -> None:
         best = sweep.best()
@@ -218,18 +247,31 @@ class Search:
 
     def next_round(self) -> None:
         self.beam, self.beamed = GROWTH * self.beam, False
-        width, height = self.steps.width, self.steps.height
-        while self.ladder and len(self.lookahead.layout) > 1:
-            layouts = layout.candidates(width, self.ladder[0])
-            if layout.table_work(
-                layouts[0], height, self.even
-            ) > 2 * self.allowance or not self.fit(layouts):
-                return
-            self.ladder = self.ladder[1:]
-            self.use_best_of(layouts, [self.lookahead])
+        while self.next_strips()[1] <= 2 * self.allowance:
+            self.climb()
+
+    def next_strips(self) -> tuple[list[Layout], float]:
+        """The layouts on the ladder's next rung, and the work that they take, if they fit."""
+        steps = self.steps
+        if self.ladder and len(self.lookahead.layout) > 1:
+            layouts = layout.candidates(steps.width, self.ladder[0][0])
+            if self.ladder[0][1] and len(layouts[0]) > 1:
+                if 2 * matching.needed_bytes(steps, layouts[0]) <= self.control.memory.free_bytes:
+                    return layouts[:1], matching.work(steps, layouts[0])
+            elif self.fit(layouts):
+                return layouts, layout.table_work(layouts[0], steps.height, self.even)
+        return [], math.inf
+
+    def climb(self) -> None:
+        layouts, steps = self.next_strips()[0], self.steps
+        if layouts and self.ladder[0][1] and len(layouts[0]) > 1:
+            report = self.findings.begin("matching strips")
+            steps = matching.matched(steps, layouts[0], self.grid.unit, self.control, report)
+        self.use_best_of(layouts, [self.lookahead], steps)
+        self.ladder = self.ladder[bool(layouts) :]
 
     def first_layouts(self) -> list[Layout]:
-        for outer in (layout.LADDER[0], *layout.NARROW):
+        for outer in layout.OUTER:
             layouts = layout.candidates(self.steps.width, outer)
             if self.fit(layouts):
                 break
@@ -240,12 +282,14 @@ class Search:
         needed = sum(layout.table_bytes(each, self.steps.height, self.even) for each in layouts)
         return 2 * needed <= self.control.memory.free_bytes
 
-    def use_best_of(self, layouts: Sequence[Layout], earlier: list[Lookahead]) -> None:
+    def use_best_of(
+        self, layouts: Sequence[Layout], earlier: list[Lookahead], steps: Steps
+    ) -> None:
         """Take the highest bound; of equals, the first listed, and a new layout before an old."""
         self.findings.stage, self.findings.fraction = "building tables", 0.0
         built: list[Lookahead] = []
         for each in layouts:
-            built.append(Lookahead(self.steps, each, self.control, built + earlier))
+            built.append(Lookahead(steps, each, self.control, built + earlier))
             prove(self.findings, self.grid, built[-1].bound, "strip bound")
         self.lookahead: Lookahead = max(built + earlier, key=lambda lookahead: lookahead.bound)
         self.findings.stats["layout"] = list(self.lookahead.layout)

@@ -8,7 +8,9 @@ A strip k cells wide takes about 4k * 4^k byte operations per row. Its tables at
 stored, 4^k bytes each; those inside a row are rebuilt when the sweep gets there.
 """
 
+import zlib
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -69,6 +71,7 @@ class Lookahead:
         cuts = np.cumsum([width - 2 for width in layout[:-1]], dtype=int)
         parts = [np.ascontiguousarray(part) for part in np.split(steps.index, cuts, axis=1)]
         self._keys = [part.tobytes() for part in parts]
+        others = [other for other in others if other.steps is steps]
         known = {key: strip for other in others for key, strip in other._strips.items()}
         missing = {k: part for k, part in zip(self._keys, parts, strict=True) if k not in known}
         built = control.map(lambda _, part: Strip(costs, part, control), list(missing.values()))
@@ -77,7 +80,24 @@ class Lookahead:
         self._strips: dict[bytes, Strip] = {key: known[key] for key in self._keys}
         self._inner: dict[bytes, Bytes] = {}
         self._held: int | None = None  # the row whose tables those are
-        self.bound = sum(self._strips[key].bound for key in self._keys)
+        bounds = [self._strips[key].bound for key in self._keys]
+        self._least = sum(bounds) + steps.offset  # scaled
+        self.bound = FORBIDDEN if FORBIDDEN in bounds else -(-self._least // steps.scale)
+
+    @cached_property
+    def checksum(self) -> int:
+        """Of the bound and the look-ahead at every row end."""
+        sums = {key: zlib.crc32(strip.ends.data) for key, strip in self._strips.items()}
+        return zlib.crc32(np.array([self._least, *map(sums.get, self._keys)], "<i8").data)
+
+    def excess(self, cost: int) -> int:
+        """That of a whole pattern with this cost."""
+        return cost * self.steps.scale - self._least
+
+    def cost(self, excess: int) -> int:
+        cost, remainder = divmod(excess + self._least, self.steps.scale)
+        assert not remainder
+        return cost
 
     def ends(self, y: int) -> list[tuple[int, Bytes]]:
         """Each strip's width, and its table at the start of row y."""

@@ -12,12 +12,13 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from stilllife.runtime.arrays import distinct
 from stilllife.runtime.disk import Blob, File
 from stilllife.runtime.memory import Arena
 from stilllife.runtime.paths import Edges, Paths
 from stilllife.sweep._bucket import Abandoned
 from stilllife.sweep._row import Row
-from stilllife.sweep._trace import best_predecessors
+from stilllife.sweep._trace import best_predecessors, mirror_rows, turn_over
 from stilllife.sweep.costs import MAX_TOTAL
 from stilllife.sweep.frontier import (
     COUNT,
@@ -29,11 +30,13 @@ from stilllife.sweep.frontier import (
     Run,
     bucket_count,
     deal,
+    ending_in,
 )
 from stilllife.sweep.placer import Placer
 from stilllife.sweep.strips import Lookahead
 
 NO_LIMIT = 2**62
+MIXER = 0x9E3779B97F4A7C15  # odd, so that different rows stay different
 OUTPUT_SHARE = 1 / 3  # of the memory: dealing the outputs takes as much again
 
 
@@ -51,9 +54,11 @@ class Searchable(Protocol):
 
 
 def new_row(lookahead: Lookahead, y: int, budget: int, words: int, seed: int, limit: int) -> Row:
-    steps, slack = lookahead.steps, min(budget - lookahead.bound, MAX_TOTAL)
+    steps, slack = lookahead.steps, min(lookahead.excess(budget), MAX_TOTAL)
     salt = hash((seed, y)) % 2**64
-    return Row(steps.tables, steps.index[y], lookahead.row(y), slack, words, salt, limit)
+    return Row(
+        steps.tables, steps.index[y], lookahead.row(y), slack, words, salt, limit, steps.mirrored
+    )
 
 
 def cheapest(records: Records) -> tuple[int, Records, int]:
@@ -110,12 +115,16 @@ class Sweep:
     def dropped(self) -> bool:
         return self.placer.dropped
 
-    def advance(self, work_limit: int | None = None) -> bool:
+    @property
+    def work_left(self) -> int:
+        """In states, if the frontier stays as large as it is."""
+        steps = self.lookahead.steps
+        return self.size * steps.width * (steps.height - self.rows_done)
+
+    def advance(self, work_limit: float = NO_LIMIT) -> bool:
         """Place the next row, unless it takes over `work_limit` states. Says whether it did."""
         try:
-            visited, crowded = self._place(
-                min(NO_LIMIT if work_limit is None else work_limit, NO_LIMIT)
-            )
+            visited, crowded = self._place(int(min(work_limit, NO_LIMIT)))
         except Abandoned:
             self.control.check()
             self.shed()
@@ -213,17 +222,25 @@ class Sweep:
         # Nothing is left to look ahead to, so an excess is now the cost less the first bound.
         excess, ends, count = self._ends()
         if self.counting:
-            return Best(self.lookahead.bound + excess, None, count)
-        states, rows = ends[[np.lexsort((ends[:, UPPER], ends[:, LOWER]))[0]]], []
+            return Best(self.lookahead.cost(excess), None, count)
+        states, rows = self._pick(self._unfolded(self.rows_done, ends)), []
         for y in reversed(range(self.rows_done)):
             rows.append(states[0, LOWER])
             records, sources, _ = self._predecessors(y, states)
-            states = records[[min(sources.tolist(), key=lambda source: records[source, UPPER])]]
-        return Best(self.lookahead.bound + excess, self.cells(np.array(rows[::-1])), None)
+            states = self._pick(records[sources])
+        return Best(self.lookahead.cost(excess), self.cells(np.array(rows[::-1])), None)
+
+    def _pick(self, records: Records) -> Records:
+        """One of some different states, by the seed and whatever their order."""
+        if len(records) == 1:
+            return records
+        salt = np.uint64(hash((self.seed, self.rows_done)) % 2**64)
+        upper, lower = ((records[:, row] ^ salt) * np.uint64(MIXER) for row in (UPPER, LOWER))
+        return records[np.lexsort((upper, lower))[:1]]
 
     def optima(self) -> Paths:
         """All the cheapest patterns of a finished exact sweep, each edge labelled with its row."""
-        memory, states = self.control.memory, self._ends()[1]
+        memory, states = self.control.memory, self._unfolded(self.rows_done, self._ends()[1])
         layers: list[Edges] = []
         rooms = []
         for y in reversed(range(self.rows_done)):
@@ -266,12 +283,30 @@ class Sweep:
         self, y: int, states: Records
     ) -> tuple[Records, NDArray[np.int64], NDArray[np.int64]]:
         """Records from before row y, and the pairs (record, state) of every best way to a state."""
-        rows = states[:, UPPER].copy() if len(states) == 1 else np.unique(states[:, UPPER])
-        records, steps = self._before(y).ending_in(rows), self.lookahead.steps
+        rows, steps = distinct(states[:, UPPER]), self.lookahead.steps
+        if steps.mirrored:
+            stored = distinct(np.minimum(rows, mirror_rows(rows, steps.width)))
+            found = self.control.memory.copy(ending_in(self._before(y).ending_in(stored), stored))
+            records = self._unfolded(y, found)
+        else:
+            records = self._before(y).ending_in(rows)
         pairs = best_predecessors(
             records, states, steps.tables, steps.index[y], self.lookahead.ends(y), self.control
         )
         return records, pairs[:, 0], pairs[:, 1]
+
+    def _unfolded(self, y: int, records: Records) -> Records:
+        """Every state that some records from before row y stand for, once, at its least excess."""
+        steps, memory = self.lookahead.steps, self.control.memory
+        if not steps.mirrored:
+            return records
+        _room = memory.reserve(8 * records.nbytes)
+        both = np.concatenate([records, records])
+        turn_over(both[len(records) :], steps.width, self.lookahead.ends(y))
+        both = both[np.lexsort((both[:, VALUE], both[:, UPPER], both[:, LOWER]))]
+        first = np.ones(len(both), np.bool_)
+        first[1:] = (both[1:, :VALUE] != both[:-1, :VALUE]).any(axis=1)
+        return memory.copy(both[first])
 
     def state(self) -> dict[str, Any]:
         """For a checkpoint. It writes what is not on disk yet."""

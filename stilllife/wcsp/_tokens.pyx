@@ -18,7 +18,8 @@ cdef enum:
 
 @cython.final
 cdef class Tokens:
-    """With `dimacs`, a line that starts with c is a comment, and one with % ends the text.
+    """With `dimacs`, a line that starts with c is a comment, and one with % ends the text if only
+    zeros follow it.
 
     Where a method takes `what`, that names the thing to be read, for an error message.
     """
@@ -42,11 +43,18 @@ cdef class Tokens:
             elif self.dimacs and first and self.text[self.cursor] == c"c":
                 while self.cursor < self.end and self.text[self.cursor] != c"\n":
                     self.cursor += 1
-            elif self.dimacs and first and self.text[self.cursor] == c"%":
+            elif self.dimacs and first and self.text[self.cursor] == c"%" and self.only_zeros():
                 self.end = self.cursor
             else:
                 return True
         return False
+
+    cdef bint only_zeros(self) noexcept:
+        cdef Py_ssize_t i
+        for i in range(self.cursor + 1, self.end):
+            if self.text[i] > c" " and self.text[i] != c"0":
+                return False
+        return True
 
     cdef int advance(self, what) except -1:
         if not self.more():
@@ -103,11 +111,13 @@ cdef class Tokens:
     def integers(self, count, what):
         return [self.integer(what) for _ in range(min(count, self.end + 1))]
 
-    def clause(self):
-        """The literals up to the next 0."""
-        literals = []
+    def clause(self, bint one_line):
+        """The literals up to the next 0, which may have to be on the line of the last word."""
+        literals, start = [], self.position
         while literal := self.integer("a literal" if self.more() else "the 0 that ends a clause"):
             literals.append(literal)
+        if one_line and self.data.find(b"\n", start, self.position) >= 0:
+            raise self.error("the clause lacks a 0 at the end of its line", start)
         return literals
 
     def tuples(self, tuple scope not None, tuple domains not None, count, ban, what, table):

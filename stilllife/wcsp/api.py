@@ -19,7 +19,7 @@ from stilllife.wcsp.result import Progress, Result
 Callback = Callable[[Progress], object]
 
 METHODS = {"auto": methods.auto, "search": methods.search, "be": methods.be}
-TOLERANCE = 1e-9  # relative: what fractional costs must be proved within, to be called optimal
+TOLERANCE = 1e-9  # fractional costs are optimal when proved within this share of their terms
 
 
 def read(path: files.Name, evidence: files.Name | None = None) -> Problem:
@@ -67,7 +67,7 @@ def run(problem: Problem, options: NetworkOptions, progress: Callback | None) ->
             progress(
                 Progress(
                     cost=None if findings.cost is None else network.original(findings.cost),
-                    bound=network.original(findings.lower_bound),
+                    bound=network.bound(findings.lower_bound),
                     seconds=time.monotonic() - started,
                     stage=findings.stage,
                     fraction=findings.fraction,
@@ -77,15 +77,17 @@ def run(problem: Problem, options: NetworkOptions, progress: Callback | None) ->
     stopped = supervise(engine, control, options.deadline(started), tick)
 
     status, cost, assignment = findings.status, None, None
-    bound = None if findings.infeasible else network.original(findings.lower_bound)
+    bound = None if findings.infeasible else network.bound(findings.lower_bound)
     if findings.solution is not None and findings.cost is not None and bound is not None:
         assignment = findings.solution.tolist()
         cost, claimed = problem.cost(assignment), network.original(findings.cost)
-        slack = 0 if network.exact else TOLERANCE * (abs(cost) + abs(network.constant))
+        slack = network.error(findings.cost)
         if cost == math.inf or cost < claimed - slack or cost > claimed + slack + network.rounding:
             raise RuntimeError(f"the checker says {cost} where the solver says {claimed}")
-        if status == "optimal" and cost - bound > slack:  # rounding hid differences that matter
-            status = "feasible"
+        if status == "optimal" and not network.exact:
+            size = max(network.grain, sum(map(abs, problem.costs(assignment))))
+            if cost - bound > TOLERANCE * size:  # rounding may have hidden a better assignment
+                status = "feasible"
         bound = cost if status == "optimal" else min(bound, cost)
     result = Result(
         status=status,

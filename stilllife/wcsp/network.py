@@ -1,7 +1,7 @@
 """A problem as the engines read it: whole-number costs from 0 to one top value, which forbids.
 
 Each function is shifted so that its least cost is 0. Fractional costs are scaled by a power of two
-and rounded down, so a bound on the network is still a bound on the problem.
+and rounded down, so `Network.bound` turns a bound on the network into one on the problem.
 """
 
 import math
@@ -35,11 +35,20 @@ class Network:
     exact: bool = True
     unit: int = 1
     residue: int = 0
+    grain: float = 0  # of fractional costs: the least size of any that is not 0
 
     def original(self, cost: int) -> Cost:
         if isinstance(self.constant, int):
             return self.constant + cost
         return self.constant + math.ldexp(cost, -self.bits)
+
+    def bound(self, cost: int) -> Cost:
+        """In the problem, from a bound on the network."""
+        return self.original(cost) - self.error(cost)
+
+    def error(self, cost: int) -> Cost:
+        """More than floating point can be off by, in shifting costs and in shifting them back."""
+        return 0 if self.exact else 2**-50 * (abs(self.constant) + math.ldexp(cost, -self.bits))
 
     @property
     def rounding(self) -> float:
@@ -104,6 +113,7 @@ def normalise(problem: Problem) -> Network:
         return Network(problem.domains, [], int(_room(problem, 0) > 0))
 
     allowed = pool < FORBIDDEN
+    grain = float(np.abs(pool[pool != 0]).min(initial=1)) if real else 0
     least = np.minimum.reduceat(pool, starts)
     if least.max() >= FORBIDDEN:
         return Network(problem.domains, [], 0)
@@ -139,7 +149,7 @@ def normalise(problem: Problem) -> Network:
             start = first[run] - offset
             costs = rest[start : start + len(lists[run - len(tables)])]
             shifted.append(Tuples(f.scope, costs[-1], dict(zip(f.costs, costs, strict=False))))
-    return Network(problem.domains, shifted, top, constant, bits, exact, unit)
+    return Network(problem.domains, shifted, top, constant, bits, exact, unit, grain=grain)
 
 
 def _room(problem: Problem, constant: Cost) -> Cost:

@@ -32,6 +32,6 @@ def _guess(text: str) -> str:
     """For a name that does not tell, from the first line."""
     if re.match(r"\s*(MARKOV|BAYES)\s", text):
         return "uai"
-    if re.match(r"\s*\S+([ \t]+[0-9]+){3}[ \t]+[1-9][0-9]*[ \t]*\n", text):
-        return "wcsp"  # whatever its name
-    return "wcnf" if re.match(r"\s*([cph]\s|[-0-9 \t]+[ \t]0[ \t]*(\n|$))", text) else "wcsp"
+    return (
+        "wcnf" if re.match(r"\s*([ch]\s|p\s+w?cnf|[-0-9 \t]+[ \t]0[ \t]*(\n|$))", text) else "wcsp"
+    )

@@ -30,7 +30,8 @@ def read(text: str, may_lack_header: bool) -> Problem:
                 cost = math.inf if hard else cost
             if isinstance(cost, int) and (total := total + cost) > MAX_COST:
                 raise InputError("the soft weights so far add up to 2^61, and would overflow")
-            literals = tokens.clause()
+            # Without a count of clauses, a lost 0 would pass the next weight off as a literal.
+            literals = tokens.clause(one_line=announced is None)
             false = {abs(literal) - 1: int(literal < 0) for literal in literals}
             if false and max(false) >= seen:
                 check_count(seen := max(false) + 1)

@@ -76,7 +76,9 @@ def add_evidence(problem: Problem, text: str) -> None:
         return
     with locating(tokens):
         # The 2010 form puts the number of samples first, which makes the number of words even.
-        if len(text.split()) % 2 == 0 and (samples := tokens.count("the number of samples")) != 1:
+        lines = [len(line.split()) for line in text.split("\n") if line.strip()]
+        sampled = sum(lines) % 2 == 0 or (lines[0] == 1 and any(n > 1 and n % 2 for n in lines))
+        if sampled and (samples := tokens.count("the number of samples")) != 1:
             raise InputError(f"expected 1 sample, got {samples}, or else a number is missing")
         count = tokens.count("the number of observations")
         for number in range(1, count + 1):
