@@ -4,7 +4,10 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 NATIVE := setup.py $(wildcard csrc/* stilllife/*/*.pyx stilllife/*/*.pxd)
 
-.PHONY: run build test test-slow lint sanitize bench paper results dist clean
+SCRIPT := PYTHONPATH=tests $(BIN)/python
+
+.PHONY: run build test test-slow lint sanitize sanitize-threads portable differential
+.PHONY: bench paper results networks dist clean
 
 run: build
 	$(BIN)/python -m stilllife 20
@@ -38,10 +41,16 @@ bench: build .venv/has-bench
 	$(BIN)/python -m pytest bench $(ARGS)
 
 paper: build .venv/has-bench
-	$(BIN)/python bench/paper.py $(ARGS)
+	$(SCRIPT) bench/paper.py $(ARGS)
 
 results: build .venv/has-bench
-	$(BIN)/python bench/large.py $(ARGS)
+	$(SCRIPT) bench/large.py $(ARGS)
+
+networks: build .venv/has-bench
+	$(SCRIPT) bench/networks.py $(ARGS)
+
+differential: build .venv/has-bench
+	$(SCRIPT) bench/differential.py $(ARGS)
 
 # Builds a wheel from the source archive, and tests it away from the checkout.
 dist: build

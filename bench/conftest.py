@@ -1,11 +1,6 @@
 """Shared by the benchmarks: reference values, whole-process runs and the table of figures."""
 
-import sys
-from pathlib import Path
-
 import pytest
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 LINES = []
 

@@ -1,37 +1,119 @@
-"""The same problem for OR-Tools CP-SAT.
+"""Our problems for OR-Tools CP-SAT.
 
-One Boolean per cell, the rule as linear constraints, and one redundant cut per cell. This was the
-fastest of five models at n = 10: the rule as clauses, no cut, and either with the waste identity as
-table constraints, all took longer.
+A board has one Boolean per cell, its rule as linear constraints and, for Life, one redundant cut
+per cell. This was the fastest of five models at n = 10: the rule as clauses, no cut, and either
+with the waste identity as table constraints, all took longer. Only the rule's parser is ours.
 """
 
+import math
 import time
 from itertools import product
 
+import numpy as np
 from ortools.sat.python import cp_model
+from puzzles import GENERATORS
+
+from stilllife import rule as rules
+from stilllife.wcsp.formats.wcsp import listed
 
 WORKERS = 8  # fewer would leave out some of its strategies, and was slower on two cores
 
 
-def build(n):
-    model = cp_model.CpModel()
-    dead = model.new_constant(0)
-    box = {place: model.new_bool_var(str(place)) for place in product(range(n), repeat=2)}
-    for y, x in product(range(-1, n + 1), repeat=2):
-        cells = [box.get((y + dy, x + dx), dead) for dy, dx in product((-1, 0, 1), repeat=2)]
-        centre, around = cells[4], sum(cells[:4] + cells[5:])
-        model.add_linear_constraint(around, 2, 3).only_enforce_if(centre)
-        model.add(around != 3).only_enforce_if(~centre)
-        model.add(3 * centre + around <= 6)  # seven live neighbours would crowd one of them
-    model.maximize(sum(box.values()))
+def board(size, rule="B3/S23", symmetry="C1", torus=False, template=(), minimize=False):
+    """The model, and its number of live cells."""
+    (width, height), model, parsed = size, cp_model.CpModel(), rules.parse(rule)[0]
+    cells = [model.new_bool_var("") for _ in range(width * height)]
+    numbers, dead = np.arange(len(cells)).reshape(1, height, width), model.new_constant(0)
+    for image in GENERATORS[symmetry]:
+        for cell, other in zip(cells, image(numbers).ravel(), strict=True):
+            model.add(cell == cells[other])
+    for cell, letter in zip(cells, "".join(template), strict=False):
+        if letter != "?":
+            model.add(cell == int(letter == "O"))
+
+    def at(x, y):
+        inside = torus or (0 <= x < width and 0 <= y < height)
+        return cells[y % height * width + x % width] if inside else dead
+
+    rim = 0 if torus else 1
+    for y, x in product(range(-rim, height + rim), range(-rim, width + rim)):
+        around = [
+            at(x + ("E" in point) - ("W" in point), y + ("S" in point) - ("N" in point))
+            for point in rules.COMPASS
+        ]
+        _require(model, at(x, y), around, set(parsed.survivals))
+        _require(model, ~at(x, y), around, set(range(256)) - set(parsed.births))
+        if parsed == rules.LIFE:  # seven live neighbours would crowd one of them
+            model.add(3 * at(x, y) + sum(around) <= 6)
+    (model.minimize if minimize else model.maximize)(sum(cells))
+    return model, sum(cells)
+
+
+def _require(model, condition, around, allowed):
+    counts = {pattern.bit_count() for pattern in allowed}
+    domain = cp_model.Domain.from_values(sorted(counts))
+    model.add_linear_expression_in_domain(sum(around), domain).only_enforce_if(condition)
+    for pattern in set(range(256)) - allowed:
+        if pattern.bit_count() in counts:
+            differs = [~cell if pattern >> bit & 1 else cell for bit, cell in enumerate(around)]
+            model.add_bool_or(differs).only_enforce_if(condition)
+
+
+def network(problem):
+    """One Boolean per value, and one clause per tuple with a cost. Costs must be whole numbers."""
+    model, total = cp_model.CpModel(), []
+    values = [[model.new_bool_var("") for _ in range(size)] for size in problem.domains]
+    for each in values:
+        model.add_exactly_one(each)
+    for function in problem._functions:
+        scope, default, costs = listed(function, problem.domains)
+        rows = product(*[range(problem.domains[v]) for v in scope]) if default else costs
+        excuses = {}
+        for row in rows:
+            clause = [~values[v][value] for v, value in zip(scope, row, strict=True)]
+            if (cost := costs.get(row, default)) == math.inf:
+                model.add_bool_or(clause)
+            elif cost and len(scope) == 1:
+                total.append(cost * ~clause[0])
+            elif cost:
+                if cost not in excuses:
+                    excuses[cost] = model.new_bool_var("")
+                    total.append(cost * excuses[cost])
+                model.add_bool_or([*clause, excuses[cost]])
+    if problem.upper_bound is not None and problem.upper_bound < 2**60:
+        model.add(sum(total) < problem.upper_bound)
+    model.minimize(sum(total))
     return model
 
 
-def prove(n, time_limit):
-    """The optimum, or None if it was not proved in time, and the seconds spent solving."""
-    model, solver = build(n), cp_model.CpSolver()
+def solve(model, time_limit):
+    """The optimum, "infeasible", or None if neither was proved; and the seconds spent solving."""
+    solver = cp_model.CpSolver()
     solver.parameters.num_workers = WORKERS
     solver.parameters.max_time_in_seconds = time_limit
     started = time.perf_counter()
-    proved = solver.solve(model) == cp_model.OPTIMAL
-    return round(solver.objective_value) if proved else None, time.perf_counter() - started
+    status = solver.solve(model)
+    answers = {cp_model.OPTIMAL: round(solver.objective_value), cp_model.INFEASIBLE: "infeasible"}
+    return answers.get(status), time.perf_counter() - started
+
+
+def prove(n, time_limit):
+    return solve(board((n, n))[0], time_limit)
+
+
+def count(size, options, live, time_limit):
+    """The patterns with this many live cells, or None if they were not all found in time."""
+
+    class Counter(cp_model.CpSolverSolutionCallback):
+        found = 0
+
+        def on_solution_callback(self):
+            self.found += 1
+
+    (model, population), solver, counter = board(size, **options), cp_model.CpSolver(), Counter()
+    model.clear_objective()
+    model.add(population == live)
+    solver.parameters.enumerate_all_solutions, solver.parameters.num_workers = True, 1
+    solver.parameters.max_time_in_seconds = time_limit
+    finished = solver.solve(model, counter) in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+    return counter.found if finished else None

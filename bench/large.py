@@ -7,16 +7,13 @@ values are only read here, to stand beside ours.
 """
 
 import argparse
-import sys
 from pathlib import Path
 
 import numpy as np
 import process
+import reference
 
 import stilllife
-
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-import reference
 
 START, END = "<!-- table -->\n", "<!-- end of table -->\n"
 # Chu and Stuckey's formula, for n >= 61, takes off 2 at these remainders and 1 at the others.

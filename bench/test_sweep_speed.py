@@ -2,8 +2,10 @@
 
 import statistics
 import time
+from dataclasses import replace
 
 import cpsat
+import numpy as np
 import process
 import pytest
 import reference
@@ -15,6 +17,8 @@ from stilllife.sweep.costs import fold
 from stilllife.sweep.strips import Lookahead
 from stilllife.sweep.sweep import Sweep
 
+STATE_BYTES = 2 * 16  # each state is written once and read once
+
 
 def test_20_against_cpsat_on_10(benchmark, record):
     result = benchmark.pedantic(process.run, (20,), rounds=11, warmup_rounds=1)
@@ -25,7 +29,7 @@ def test_20_against_cpsat_on_10(benchmark, record):
     record(seconds=ours, peak_mib=result["peak_mib"], cpsat_seconds=theirs, ratio=theirs / ours)
 
 
-@pytest.mark.parametrize("n", range(1, 27))
+@pytest.mark.parametrize("n", range(1, 26))
 def test_count(benchmark, record, n):
     result = benchmark.pedantic(process.run, ("count", n), rounds=3 if n < 23 else 1)
     assert (result["status"], result["live"]) == ("optimal", reference.square(n, "proved_live"))
@@ -43,24 +47,30 @@ def test_count(benchmark, record, n):
 def test_cost_per_state(benchmark, record, kernel):
     """One counting sweep of n = 22, with everything in it: strips, sorting and regrouping."""
     model = Box(22, 22)
-    seconds = {1: [], 2: []}
+    seconds, copies = {1: [], 2: []}, []
+    source, target = np.ones((2, 256 << 20), np.uint8)
 
     def both():  # in turn, so that both see the same machine
         for threads, times in seconds.items():
             control = Control(threads, 2 << 30, kernel)
-            lookahead = Lookahead(fold(model.grid), (8, 6, 6, 8), control)
+            lookahead = Lookahead(replace(fold(model.grid), mirrored=True), (8, 6, 6, 8), control)
             started = time.perf_counter()
             sweep = Sweep(lookahead, model.cost_of(253), count=True)
             while not sweep.done:
                 sweep.advance()
             times.append(time.perf_counter() - started)
             assert sweep.best().count == 216
+        started = time.perf_counter()
+        np.copyto(target, source)
+        copies.append(2 * source.nbytes / (time.perf_counter() - started))
         return sweep.visited
 
     states = benchmark.pedantic(both, rounds=5)
     record(
         states=states,
         ns_per_state=statistics.median(seconds[1]) / states * 1e9,
+        sweep_gb_per_second=STATE_BYTES * states / statistics.median(seconds[1]) / 1e9,
+        copy_gb_per_second=statistics.median(copies) / 1e9,
         best_ns_per_state=min(seconds[1]) / states * 1e9,
         second_core=statistics.median(
             one / two for one, two in zip(*seconds.values(), strict=True)

@@ -25,7 +25,8 @@ from stilllife.sweep.search import Search, prove
 PLAIN_WIDTH = 30  # beyond this, a sweep without the ring's filter is of no use
 RING_WIDTH = 14  # below this, strips see all that a ring would
 HEAD_START = 1 << 19  # the allowance that sweeps reach alone, which settles most small boards
-UNFILTERED_WORK = 3 << 29  # a count with more states to go starts again, with a filter
+UNFILTERED_WIDTH = 25  # a wider count begins with a filter,
+UNFILTERED_WORK = 3 << 29  # and a narrower starts again with one if it has more states to go
 RING_PERIMETER = 1000  # a longer ring is not pruned until the pattern is near the bound
 NEAR = 8  # in units
 FIRST_LINKS = 1200  # in a dive's graph, per cell of the perimeter, in the first round
@@ -107,7 +108,8 @@ class Planner:
             self.drop_filter()
         if not self.filtered and self.plain:
             helpful = self.ringed and self.perimeter <= RING_PERIMETER
-            if self.plain.enumerate(listing, UNFILTERED_WORK if helpful else math.inf):
+            patience = UNFILTERED_WORK * (self.grid.width <= UNFILTERED_WIDTH)
+            if self.plain.enumerate(listing, patience if helpful else math.inf):
                 return
         self.plain = None
         if self.section:

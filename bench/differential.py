@@ -1,0 +1,131 @@
+"""Holds every method against CP-SAT, on random boards, rules, symmetries and templates.
+
+    python bench/differential.py [--minutes 10] [--first SEED]
+
+It stops at the first disagreement, and prints the case. Where CP-SAT proves nothing in time, the
+methods must still agree with each other.
+"""
+
+import argparse
+import itertools
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import ExitStack
+from pathlib import Path
+from unittest import mock
+
+import cpsat
+import numpy as np
+from puzzles import random_options
+
+import stilllife
+from stilllife import wcsp
+from stilllife.models.graph import exported
+from stilllife.options import Question
+from stilllife.template import puzzle_of
+
+SECONDS = 2  # for each solver on each case
+MOST_COUNTED = 300  # patterns, by CP-SAT
+# Settings that send a small board the way that large ones go.
+ROUTES = {
+    "sweep": {},
+    "matched strips": {
+        "sweep.layout.OUTER": (5,),
+        "sweep.layout.LADDER": ((5, True), (6, True)),
+        "sweep.layout.WIDEST_INNER": 5,
+        "sweep.matching.work": lambda *_: 0,
+        "sweep.search.FIRST_BEAM": 1,
+    },
+    "rings": {
+        "sweep.planner.HEAD_START": 0,
+        "sweep.planner.RING_WIDTH": 5,
+        "sweep.planner.UNFILTERED_WORK": 0,
+        "sweep.planner.FIRST_LINKS": 20,
+    },
+    "spilling": {"sweep.sweep.OUTPUT_SHARE": 0, "sweep.frontier.BUCKET_STATES": 64},
+    "graph": {"methods._folds": lambda _: False},
+}
+
+
+def random_case(seed):
+    rng = np.random.default_rng([seed, 1])
+    size, options = random_options(seed, sides=int(rng.integers(4, 10)), cells=72)
+    if seed % 3 == 0:
+        births, survivals = ([k for k in range(first, 9) if rng.random() < 0.4] for first in (1, 0))
+        options["rule"] = f"B{''.join(map(str, births))}/S{''.join(map(str, survivals))}"
+    elif seed % 11 == 1:  # what the paper's methods take
+        options = {"symmetry": "D2|" if seed % 2 else "C1"}
+    return size, options
+
+
+def board_answers(size, options, seed):
+    """Each method's optimum and count, where it has them."""
+    runs = {name: (stilllife.count, {}, settings) for name, settings in ROUTES.items()}
+    runs["be"] = stilllife.count, {"method": "be"}, {}
+    runs["hybrid"] = stilllife.solve, {"method": "hybrid", "no_initial_bound": seed % 4 == 0}, {}
+    for name, (call, method, settings) in runs.items():
+        with ExitStack() as stack:
+            for setting, value in settings.items():
+                stack.enter_context(mock.patch(f"stilllife.{setting}", value))
+            try:
+                result = call(size, seed=seed, time_limit=SECONDS, **options, **method)
+            except stilllife.InputError:
+                if not method:
+                    raise
+                continue
+        if result.status in ("optimal", "infeasible"):
+            yield name, "infeasible" if result.live is None else result.live, result.count
+
+
+def network_answers(size, options, seed):
+    """The same from the generic solver, through a file."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, ["board.wcsp", "board.wcnf"][seed % 2])
+        exported(puzzle_of(size, Question(**options))[0]).save(path)
+        problem = wcsp.read(path)
+    search = {"bound": ["nc", "dac", "fdac"][seed % 3], "eliminate": ["off", 2, 5][seed // 3 % 3]}
+    for name, method in {"auto": {}, "be": {"method": "be"}, "search": search}.items():
+        try:
+            result = wcsp.solve(problem, time_limit=SECONDS / 8, memory_limit="1G", **method)
+        except stilllife.InputError:
+            continue
+        if result.status == "infeasible":
+            yield f"wcsp {name}", "infeasible", result.count
+        elif result.status == "optimal":
+            live = result.cost if options.get("minimize") else size[0] * size[1] - result.cost
+            yield f"wcsp {name}", live, result.count
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--minutes", type=float, default=10)
+    parser.add_argument("--first", type=int, default=0, metavar="SEED")
+    request, tally = parser.parse_args(), Counter()
+    end = time.monotonic() + 60 * request.minutes
+    for seed in itertools.takewhile(
+        lambda _: time.monotonic() < end, itertools.count(request.first)
+    ):
+        size, options = random_case(seed)
+        try:
+            answers = [*board_answers(size, options, seed), *network_answers(size, options, seed)]
+        except BaseException:
+            print(f"Seed {seed}: {size}, {options}")
+            raise
+        if (live := cpsat.solve(cpsat.board(size, **options)[0], SECONDS)[0]) is not None:
+            few = live != "infeasible" and answers and (answers[0][2] or 0) <= MOST_COUNTED
+            count = cpsat.count(size, options, live, SECONDS) if few else None
+            answers.append(("CP-SAT", live, count))
+            tally["CP-SAT counts"] += count is not None
+        optima, counts = ({answer[i] for answer in answers} - {None} for i in (1, 2))
+        if len(optima) > 1 or len(counts) > 1:
+            print(f"Seed {seed}: {size}, {options}", *answers, sep="\n")
+            return 1
+        tally.update(["cases", *(name for name, *_ in answers)])
+    print("No disagreement. Answers:", ", ".join(f"{k} {n}" for k, n in tally.most_common()))
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

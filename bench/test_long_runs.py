@@ -1,0 +1,36 @@
+"""What a checkpoint, a small memory and a cluster cost, each between two plain runs of one count."""
+
+import shutil
+
+import distributed
+import process
+
+COUNT, PATTERNS = ("count", 26, "--threads", 2), 2_981_478
+
+
+def test_long_runs(benchmark, record, tmp_path):
+    def counted(*flags):
+        result = process.run(*COUNT, *flags)
+        assert result["count"] == PATTERNS
+        return result
+
+    def compared(name, result):
+        plain.append(counted())
+        around = (plain[-2]["wall_seconds"] + plain[-1]["wall_seconds"]) / 2
+        shown = {k: v for k, v in result["stats"].items() if k.endswith("_bytes") or k == "states"}
+        record(run=name, plain_seconds=around, ratio=result["wall_seconds"] / around, **shown)
+        record(peak_mib=result["peak_mib"], plain_peak_mib=plain[-1]["peak_mib"])
+
+    plain = [benchmark.pedantic(counted, rounds=1)]
+    compared("checkpoint", counted("--checkpoint", tmp_path / "saved"))
+    shutil.rmtree(tmp_path / "saved")
+    compared("quarter memory", counted("--memory-limit", f"{plain[0]['peak_mib'] // 4}M"))
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+    ) as cluster:
+        result = counted("--scheduler", cluster.scheduler_address)
+    compared("two workers", result)

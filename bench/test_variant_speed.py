@@ -1,0 +1,67 @@
+"""Other rules, symmetries, tori, templates and lists, each as a whole process."""
+
+import subprocess
+import sys
+
+import cpsat
+import process
+import pytest
+import reference
+
+from stilllife import symmetry
+
+# The middle of an optimal 12x12 board, and a sparser piece of a 6x6 box.
+FRAGMENTS = {
+    "dense": ["O.O.OO", "O.O.O.", ".OO.O.", "O..O.O", "OO.O.O", ".O.OO."],
+    "sparse": ["..OO..", ".O..O.", ".O.O.O", "OO.O.O", "...O.O", "...O.."],
+}
+
+
+def proved(benchmark, record, *arguments):
+    result = benchmark.pedantic(process.run, (*arguments, "--time-limit", 120), rounds=3)
+    assert result["status"] == "optimal"
+    record(seconds=benchmark.stats["median"], live=result["live"], peak_mib=result["peak_mib"])
+    return result
+
+
+@pytest.mark.parametrize("n", range(21, 29))
+def test_left_right(benchmark, record, n):
+    live = proved(benchmark, record, n, "--symmetry", "left-right")["live"]
+    assert live == (reference.square(n, "mirror_live") or live)
+
+
+@pytest.mark.parametrize("name", symmetry.GROUPS)
+@pytest.mark.parametrize("n", [16, 20])
+def test_symmetry(benchmark, record, n, name):
+    live = proved(benchmark, record, n, "--symmetry", name)["live"]
+    assert live <= reference.square(n, "proved_live")
+
+
+@pytest.mark.parametrize(
+    ("rule", "n"), [("B36/S23", 16), ("B3678/S34678", 20), ("B3/S12345", 14), ("B34/S34", 14)]
+)
+def test_rule(benchmark, record, rule, n):
+    assert proved(benchmark, record, n, "--rule", rule)["rule"] == rule
+
+
+def test_torus(benchmark, record):
+    assert proved(benchmark, record, 8, "--torus")["live"] == 32
+
+
+@pytest.mark.parametrize("name", FRAGMENTS)
+def test_stabilisation(benchmark, record, tmp_path, name):
+    (path := tmp_path / "fragment.cells").write_text("\n".join(FRAGMENTS[name]))
+    result = proved(benchmark, record, "--template", path, "--margin", 4, "--minimize")
+    rows = [*["?" * 14] * 4, *[f"????{row}????" for row in FRAGMENTS[name]], *["?" * 14] * 4]
+    live, seconds = cpsat.solve(cpsat.board((14, 14), template=rows, minimize=True)[0], 120)
+    assert live == result["live"]
+    record(solve_seconds=result["seconds"], cpsat_solve_seconds=seconds)
+
+
+@pytest.mark.parametrize("style", ["cells", "rle", "json"])
+def test_list_12(benchmark, record, style):
+    flags = ["--json"] if style == "json" else ["--format", style]
+    line = [sys.executable, "-m", "stilllife", "list", "12", *flags]
+    text = benchmark.pedantic(subprocess.check_output, (line,), rounds=3)
+    assert text.count(b'"pattern"' if style == "json" else b"One of a list") == 129_126
+    record(seconds=benchmark.stats["median"])
