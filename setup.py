@@ -13,6 +13,7 @@ MODULES = {
     "sweep._row": [],
     "sweep._bucket": ["place.c", "place_avx2.c", "place_avx512.c"],
     "sweep._regroup": [],
+    "sweep._packing": [],
     "sweep._trace": [],
     "sweep._lap": [],
     "sweep._corner": [],

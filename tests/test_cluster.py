@@ -48,8 +48,8 @@ def test_a_count_by_address(client, run):
 def test_the_frontier_does_not_pass_through_the_client(client, monkeypatch):
     gather, seen = Cluster.gather, []
     monkeypatch.setattr(Cluster, "gather", lambda *a: seen.append(gather(*a)) or seen[-1])
-    result = stilllife.count((6, 9), any=True, client=client)
-    assert result.count == stilllife.count((6, 9), any=True).count
+    result = stilllife.count((8, 9), any=True, client=client)
+    assert result.count == stilllife.count((8, 9), any=True).count
     assert len(repr(seen)) < result.stats["shuffled_bytes"] / 10
 
 

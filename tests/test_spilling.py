@@ -4,13 +4,17 @@ import errno
 import json
 import os
 
+import numpy as np
 import pytest
-from helpers import Box, measures_memory, peak_of
+from helpers import Box, control, measures_memory, peak_of
+from hypothesis import given
+from hypothesis import strategies as st
 
 import stilllife
 from stilllife.runtime.control import Control
 from stilllife.runtime.findings import Findings
 from stilllife.sweep import sweep
+from stilllife.sweep.packing import Packing
 from stilllife.sweep.search import Search
 
 
@@ -54,11 +58,18 @@ def test_spilling_every_bucket_changes_nothing(always_spilling):
 @measures_memory
 def test_the_process_stays_within_its_limit_and_still_counts(tmp_path):
     scratch = {**os.environ, "TMPDIR": str(tmp_path)}
-    out, peak = peak_of("count", "21", "--json", "--memory-limit", "70M", env=scratch)
+    out, peak = peak_of("count", "22", "--json", "--memory-limit", "70M", env=scratch)
     record = json.loads(out)
-    assert (record["count"], record["stats"]["spilled_bytes"] > 0) == (2400, True)
+    assert (record["count"], record["stats"]["spilled_bytes"] > 0) == (216, True)
     assert peak <= 70 << 20
     assert not list(tmp_path.iterdir())
+
+
+@given(st.lists(st.integers(0, 2**64 - 1), min_size=1, max_size=6), st.integers(0, 20))
+def test_packing_loses_nothing(masks, size):
+    random = np.random.default_rng(size).integers(0, 2**64, (size, len(masks)), np.uint64)
+    packing = Packing.of(records := random & np.array(masks, np.uint64), control())
+    assert (packing.unpack(packing.pack(records), np.empty_like(records)) == records).all()
 
 
 def disk_that_fills(monkeypatch, writes):

@@ -23,7 +23,7 @@ FORMAT, VERSION = "stilllife checkpoint", 1
 MANIFEST = "manifest.jsonl"
 INTERVAL_SECONDS = 0.25  # rows that end sooner after a save wait for the next
 DATA = re.compile(f"[0-9a-f]{{16}}{re.escape(SUFFIX)}")
-DTYPES = ("<u8", "<i8", "<u4", "<i4")
+DTYPES = ("|u1", "<i8", "<u4", "<i4")
 
 
 class Section:

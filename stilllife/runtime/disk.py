@@ -6,7 +6,7 @@ import math
 import os
 import weakref
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from stilllife.errors import DiskError
 from stilllife.runtime.control import Control, slices
 
-CHUNK_BYTES = 4 << 20  # a blob's checksum is the CRC-32 of the CRC-32s of chunks this long
+CHUNK_BYTES = 1 << 19  # a checksum is the CRC-32 of those of as many whole rows as fit in this
 SPARE_SHARE, SPARE_BYTES = 0.01, 256 << 20  # the lesser is left free for the rest of the machine
 SUFFIX = ".states"
 
@@ -59,23 +59,34 @@ class File:
     def keep(self, kept: bool) -> None:
         self._doomed[:] = [] if kept or not self.name else [os.path.join(self.folder, self.name)]
 
-    def append(self, array: NDArray[Any], control: Control) -> "Blob":
-        data, offset = _bytes(np.ascontiguousarray(array)), self.size
+    def append(
+        self,
+        array: NDArray[Any],
+        control: Control,
+        encode: Callable[[NDArray[Any]], NDArray[Any]] = np.ascontiguousarray,
+    ) -> "Blob":
+        """Stores `encode(array)`, which it makes some rows at a time."""
+        empty = encode(array[:0])
+        shape, offset = (len(array), *empty.shape[1:]), self.size
+        row_bytes = math.prod(shape[1:]) * empty.itemsize
+        size = len(array) * row_bytes
 
-        def write(_: int, chunk: slice) -> int:
-            done = chunk.start
-            while done < chunk.stop:
-                done += os.pwrite(self.descriptor, data[done : chunk.stop], offset + done)
-            return zlib.crc32(data[chunk]) if self.name else 0
+        def write(_: int, rows: slice) -> int:
+            data, done = _bytes(encode(array[rows])), 0
+            while done < len(data):
+                done += os.pwrite(
+                    self.descriptor, data[done:], offset + rows.start * row_bytes + done
+                )
+            return zlib.crc32(data) if self.name else 0
 
         with using(self.folder):
             disk = os.fstatvfs(self.descriptor)
             spare = min(SPARE_SHARE * disk.f_blocks * disk.f_frsize, SPARE_BYTES)
-            if disk.f_blocks and disk.f_bavail * disk.f_frsize < len(data) + spare:
+            if disk.f_blocks and disk.f_bavail * disk.f_frsize < size + spare:
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-            sums = control.map(write, slices(len(data), CHUNK_BYTES))
-        self.size += len(data)
-        return Blob(self, offset, array.dtype.str, array.shape, _checksum(sums))
+            sums = control.map(write, _chunks(len(array), row_bytes))
+        self.size += size
+        return Blob(self, offset, empty.dtype.str, shape, _checksum(sums))
 
     def read_into(self, offset: int, array: NDArray[Any]) -> None:
         view = _bytes(array)
@@ -89,6 +100,10 @@ class File:
         if self._synced < (size := self.size):
             os.fsync(self.descriptor)
             self._synced = size
+
+
+def _chunks(rows: int, row_bytes: int) -> list[slice]:
+    return slices(rows, max(1, CHUNK_BYTES // max(1, row_bytes)))
 
 
 def _bytes(array: NDArray[Any]) -> memoryview:
@@ -122,12 +137,11 @@ class Blob:
         return array
 
     def intact(self) -> bool:
-        size = math.prod(self.shape) * np.dtype(self.dtype).itemsize
-        if self.offset + size > os.fstat(self.file.descriptor).st_size:
+        row_bytes, sums = math.prod(self.shape[1:]) * np.dtype(self.dtype).itemsize, []
+        if self.offset + self.shape[0] * row_bytes > os.fstat(self.file.descriptor).st_size:
             return False
-        buffer, sums = np.empty(min(size, CHUNK_BYTES), np.uint8), []
-        for chunk in slices(size, CHUNK_BYTES):
-            part = buffer[: chunk.stop - chunk.start]
-            self.file.read_into(self.offset + chunk.start, part)
+        for rows in _chunks(self.shape[0], row_bytes):
+            part = np.empty((rows.stop - rows.start) * row_bytes, np.uint8)
+            self.file.read_into(self.offset + rows.start * row_bytes, part)
             sums.append(zlib.crc32(part.data))
         return _checksum(sums) == self.checksum

@@ -19,6 +19,7 @@ def filtered(ring: Ring, links: int, depth: int) -> CostGrid:
     grid = ring.grid
     tables = ring.cycle.control.memory.empty((*grid.index.shape, 512), np.uint32)
     np.take(grid.tables, grid.index, axis=0, out=tables, mode="clip")
+    _room = ring.cycle.control.memory.reserve(2 * tables.nbytes)  # for the last steps
     while True:
         cycle, turned = ring.cycle, np.arange(512)
         if cycle.empty:
@@ -35,10 +36,12 @@ def filtered(ring: Ring, links: int, depth: int) -> CostGrid:
             turned = window.encode(np.rot90(window.CELLS[turned], -1, (1, 2)))
         if cycle.size >= links or ring.depth >= min(depth, ring.max_depth):
             break
-        ring.deepen()
+        try:
+            ring.deepen()
+        except MemoryError:  # the bans so far stand
+            break
 
     # The image of a pattern under one of the costs' symmetries is as cheap, so bans carry over.
-    _room = ring.cycle.control.memory.reserve(2 * tables.nbytes)
     mirror, turn = window.CELLS[:, :, ::-1], window.CELLS.transpose(0, 2, 1)
     symmetries = [
         (grid.mirrored(), tables[:, ::-1], mirror),

@@ -15,6 +15,7 @@ from stilllife.runtime.control import Control, slices
 from stilllife.runtime.disk import Blob, File
 from stilllife.runtime.memory import Arena
 from stilllife.sweep import _regroup
+from stilllife.sweep.packing import Packing
 
 Records = NDArray[np.uint64]  # one state per row; see _records.pxd
 UPPER, LOWER, VALUE, COUNT = _regroup.COLUMNS
@@ -33,11 +34,13 @@ class Run:
     edges: NDArray[np.int64]  # of the buckets
     records: Records | None
     blob: Blob | None = None
+    packing: Packing | None = None  # of the blob
 
     def write(self, file: File, control: Control) -> Blob:
         if self.blob is None:
             assert self.records is not None
-            self.blob = file.append(self.records, control)
+            self.packing = Packing.of(self.records, control)
+            self.blob = file.append(self.records, control, self.packing.pack)
         return self.blob
 
     def read_into(self, first: int, records: Records) -> None:
@@ -45,7 +48,10 @@ class Run:
             records[:] = self.records[first : first + len(records)]
         elif len(records):
             assert self.blob is not None
-            self.blob.file.read_into(self.blob.offset + first * records[0].nbytes, records)
+            assert self.packing is not None
+            packed = np.empty((len(records), self.blob.shape[1]), np.uint8)
+            self.blob.file.read_into(self.blob.offset + first * packed.shape[1], packed)
+            self.packing.unpack(packed, records)
 
 
 class Frontier:
@@ -56,10 +62,6 @@ class Frontier:
         edges = runs[0].edges if len(runs) == 1 else np.sum([run.edges for run in runs], axis=0)
         self.sizes: list[int] = (edges[1:] - edges[:-1]).tolist()
         self.size = int(edges[-1])
-
-    @property
-    def resident_bytes(self) -> int:
-        return sum(run.records.nbytes for run in self.runs if run.records is not None)
 
     def bucket(self, number: int) -> Records:
         if len(self.runs) == 1 and (only := self.runs[0]).records is not None:

@@ -24,6 +24,7 @@ from stilllife.sweep import _regroup
 from stilllife.sweep._bucket import Abandoned
 from stilllife.sweep.costs import Steps
 from stilllife.sweep.frontier import COUNT, Frontier, Records, bucket_count, deal, ending_in
+from stilllife.sweep.packing import Bytes, Packing
 from stilllife.sweep.placer import Placer
 from stilllife.sweep.strips import Layout, Lookahead
 from stilllife.sweep.sweep import Searchable, Sweep, cheapest, new_row
@@ -40,6 +41,30 @@ PARTS_PER_THREAD = 2
 MOST_PARTS = 128  # unless memory needs more: a row has a task for each pair of parts
 
 
+class Piece(NamedTuple):
+    packed: Bytes
+    packing: Packing
+
+
+def unpacked(pieces: list[Piece], arena: Arena) -> Records:
+    records = rest = arena.take(
+        sum(len(each.packed) for each in pieces), len(pieces[0].packing.fields)
+    )
+    for packed, packing in pieces:
+        packing.unpack(packed, rest[: len(packed)])
+        rest = rest[len(packed) :]
+    return records
+
+
+class Bench(NamedTuple):
+    """What one task at a time works with. Its pages are reused by the next."""
+
+    lookahead: Lookahead
+    placer: Placer
+    arrived: Arena
+    dealt: Arena
+
+
 class Tables:
     """What the tasks of a sweep share. Only the costs travel: each worker builds the strips."""
 
@@ -47,23 +72,23 @@ class Tables:
         self.steps, self.layout = steps, layout
         self._lock = threading.Lock()
         self._first: list[Lookahead] = []
-        self._idle: list[tuple[Lookahead, Placer]] = []  # each serves one task at a time
+        self._idle: list[Bench] = []
 
     def __reduce__(self) -> tuple[type[Tables], tuple[Steps, Layout]]:
         return Tables, (self.steps, self.layout)
 
-    def borrow(self, threads: int, memory_bytes: int) -> tuple[Lookahead, Placer]:
+    def borrow(self, threads: int, memory_bytes: int) -> Bench:
         with self._lock:
-            if self._idle and self._idle[-1][1].control.threads == threads:
+            if self._idle and self._idle[-1].placer.control.threads == threads:
                 return self._idle.pop()
             control = Control(threads, memory_bytes)
             lookahead = Lookahead(self.steps, self.layout, control, self._first)
             self._first = self._first or [lookahead]
-            return lookahead, Placer(control)
+            return Bench(lookahead, Placer(control), Arena(control.memory), Arena(control.memory))
 
-    def give_back(self, lookahead: Lookahead, placer: Placer) -> None:
+    def give_back(self, bench: Bench) -> None:
         with self._lock:
-            self._idle.append((lookahead, placer))
+            self._idle.append(bench)
 
 
 class Order(NamedTuple):
@@ -77,44 +102,53 @@ class Order(NamedTuple):
 
 class Report(NamedTuple):
     sizes: list[int]  # of the pieces
+    nbytes: int
     visited: int = 0
     crowded: bool = False
 
 
-def place_part(tables: Tables, order: Order, pieces: list[Records], worker: Control) -> list[Any]:
+def place_part(tables: Tables, order: Order, pieces: list[Piece], worker: Control) -> list[Any]:
     """The pieces, and last a report, which is None if the work limit was passed."""
-    lookahead, placer = tables.borrow(order.threads, worker.memory.limit_bytes)
+    lookahead, placer, arrived, dealt = bench = tables.borrow(
+        order.threads, worker.memory.limit_bytes
+    )
     control, placer.crowded = placer.control, False
-    pieces = [np.require(piece, requirements=["C", "A"]) for piece in pieces]
-    buckets = bucket_count(sum(map(len, pieces)), control)
-    run = deal(pieces, buckets, Arena(control.memory), control)
-    frontier = Frontier([run], pieces[0].shape[1], control)
+    arrived.reset()
+    dealt.reset()
+    records = unpacked(pieces, arrived)
+    run = deal([records], bucket_count(len(records), control), dealt, control)
+    frontier = Frontier([run], records.shape[1], control)
     row = new_row(lookahead, order.y, order.budget, order.count_words, 0, order.work_limit)
     try:
         pending = deque(number for number, size in enumerate(frontier.sizes) if size)
         outputs = placer.place(row, frontier, pending)
-        del frontier, run
-        *pieces, report = cut(outputs, order.parts, control)
-        return [*pieces, report._replace(visited=row.visited, crowded=placer.crowded)]
+        del frontier, run, records
+        dealt.reset()
+        *made, report = cut(outputs, order.parts, control, dealt)
+        return [*made, report._replace(visited=row.visited, crowded=placer.crowded)]
     except Abandoned:
         return [None]
     finally:
-        tables.give_back(lookahead, placer)
+        tables.give_back(bench)
 
 
-def cut(outputs: list[Records], parts: int, control: Control) -> list[Any]:
-    run = deal(outputs, parts, Arena(control.memory), control, SALT)
+def cut(
+    outputs: list[Records], parts: int, control: Control, arena: Arena | None = None
+) -> list[Any]:
+    outputs = [np.require(records, requirements=["C", "A"]) for records in outputs]
+    run = deal(outputs, parts, arena or Arena(control.memory), control, SALT)
     assert run.records is not None
-    pieces = [run.records[first:last] for first, last in pairwise(run.edges)]
-    return [*pieces, Report([*map(len, pieces)])]
+    packing = Packing.of(run.records, control)
+    pieces = [Piece(packing.pack(run.records[a:b]), packing) for a, b in pairwise(run.edges)]
+    return [*pieces, Report(np.diff(run.edges).tolist(), len(run.records) * packing.record_bytes)]
 
 
-def cheapest_of(pieces: list[Records], _: Control) -> tuple[int, Records, int]:
-    return cheapest(np.concatenate(pieces))
+def cheapest_of(pieces: list[Piece], worker: Control) -> tuple[int, Records, int]:
+    return cheapest(unpacked(pieces, Arena(worker.memory)))
 
 
-def select(pieces: list[Records], rows: NDArray[np.uint64], _: Control) -> Records:
-    return np.concatenate([ending_in(piece, rows) for piece in pieces])
+def select(pieces: list[Piece], rows: NDArray[np.uint64], worker: Control) -> Records:
+    return ending_in(unpacked(pieces, Arena(worker.memory)), rows)
 
 
 class Parts:
@@ -134,7 +168,7 @@ class Parts:
             for part, size in enumerate(report.sizes)
             if size
         ]
-        self.pieces: list[list[Future[Records]]] = [[] for _ in self.reports[0].sizes]
+        self.pieces: list[list[Future[Piece]]] = [[] for _ in self.reports[0].sizes]
         futures = cluster.each(operator.getitem, wanted, "piece") if wanted else []
         for (_, part), future in zip(wanted, futures, strict=True):
             self.pieces[part].append(future)
@@ -177,7 +211,7 @@ class RemoteSweep(Sweep):
         tasks = cluster.submit_each(place_part, [(self._tables, order, each) for each in parts])
         made = Parts(tasks, cluster, self.control)
         self.parts = {**({} if self.counting else self.parts), y + 1: made}
-        self.control.count("shuffled_bytes", 8 * (COUNT + self.count_words) * made.size)
+        self.control.count("shuffled_bytes", sum(report.nbytes for report in made.reports))
         return sum(r.visited for r in made.reports), any(r.crowded for r in made.reports)
 
     def _upload(self) -> Parts:
@@ -211,10 +245,10 @@ class RemoteSweep(Sweep):
     def _download(self, parts: Parts) -> Frontier:
         buckets, runs = bucket_count(parts.size, self.control), []
         for pieces in filter(None, parts.pieces):
-            records = self.cluster.gather(pieces, self.control)
-            runs += self._spill(
-                [np.require(each, requirements=["C", "A"]) for each in records], buckets
+            records = unpacked(
+                self.cluster.gather(pieces, self.control), Arena(self.control.memory)
             )
+            runs += self._spill([records], buckets)
         runs = runs or self._spill([np.zeros((0, COUNT + self.count_words), np.uint64)], 1)
-        assert runs[0].blob is not None
-        return Frontier(runs, runs[0].blob.shape[1], self.control)
+        assert runs[0].packing is not None
+        return Frontier(runs, len(runs[0].packing.fields), self.control)

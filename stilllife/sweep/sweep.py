@@ -4,6 +4,7 @@ The buckets depend only on the states, so the outcome does not depend on the num
 frontier that outgrows its share of the memory is written to disk in runs, as it is made.
 """
 
+import math
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -32,6 +33,7 @@ from stilllife.sweep.frontier import (
     deal,
     ending_in,
 )
+from stilllife.sweep.packing import Packing
 from stilllife.sweep.placer import Placer
 from stilllife.sweep.strips import Lookahead
 
@@ -188,9 +190,8 @@ class Sweep:
             parts = outputs if len(outputs) > 1 else np.array_split(outputs[0], 2)
             halves = parts[: len(parts) // 2], parts[len(parts) // 2 :]
             return [run for half in halves for run in self._spill(half, buckets)]
-        self._write(run)
+        control.count("spilled_bytes", math.prod(self._write(run).shape))
         run.records, run.edges = None, control.memory.copy(run.edges)
-        control.count("spilled_bytes", sum(part.nbytes for part in outputs))
         return [run]
 
     def _write(self, run: Run) -> Blob:
@@ -202,9 +203,9 @@ class Sweep:
 
     def _evict(self) -> None:
         for frontier in self.frontiers:
-            self.control.count("spilled_bytes", frontier.resident_bytes)
             for run in frontier.runs:
-                self._write(run)
+                if run.records is not None:
+                    self.control.count("spilled_bytes", math.prod(self._write(run).shape))
                 run.records = None
         self._arena = Arena(self.control.memory)
 
@@ -318,7 +319,9 @@ class Sweep:
                 records = self._write(run)
                 self._file = self._file or File(self.control.folder)
                 self._edges[run] = saved.get(run) or self._file.append(run.edges, self.control)
-                runs.append({"records": records, "edges": self._edges[run]})
+                assert run.packing is not None
+                fields = run.packing.fields.tolist()
+                runs.append({"records": records, "fields": fields, "edges": self._edges[run]})
             frontiers.append(runs)
         names = ("budget", "counting", "beam", "rows_done", "visited", "count_words", "dropped")
         return {**{name: getattr(self, name) for name in names}, "frontiers": frontiers}
@@ -328,9 +331,17 @@ class Sweep:
         self.count_words, self.placer.dropped = state["count_words"], state["dropped"]
         self.frontiers = []
         for saved in state["frontiers"]:
-            runs = [Run(run["edges"].load(), None, run["records"]) for run in saved]
+            runs = [
+                Run(
+                    run["edges"].load(),
+                    None,
+                    run["records"],
+                    Packing(np.array(run["fields"], "u1")),
+                )
+                for run in saved
+            ]
             self._edges.update((run, each["edges"]) for run, each in zip(runs, saved, strict=True))
-            self.frontiers.append(Frontier(runs, saved[0]["records"].shape[1], self.control))
+            self.frontiers.append(Frontier(runs, len(saved[0]["fields"]), self.control))
 
 
 def unpacked(rows: NDArray[np.uint64], width: int) -> NDArray[np.bool_]:
