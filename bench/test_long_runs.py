@@ -11,7 +11,7 @@ COUNT, PATTERNS = ("count", 26, "--threads", 2), 2_981_478
 def test_long_runs(benchmark, record, tmp_path):
     def counted(*flags):
         result = process.run(*COUNT, *flags)
-        assert result["count"] == PATTERNS
+        assert result["count"] == PATTERNS, result["stats"]
         return result
 
     def compared(name, result):

@@ -73,7 +73,7 @@ class Job:
 
             def tick() -> None:
                 if self.checkpoint:
-                    self.checkpoint.flush_if_due()
+                    self.checkpoint.flush_if_due(patient=False)
                 if progress is not None:
                     progress(self.snapshot())
 

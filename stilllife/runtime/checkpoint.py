@@ -2,6 +2,7 @@
 
 Arrays are appended to files and synced, and only then does a new manifest, which names them, take
 the old one's place. So whenever the process dies, the manifest on disk describes a whole state.
+The waiting for the disk is done on a thread of its own, while the next row is placed.
 """
 
 import contextlib
@@ -13,6 +14,7 @@ import re
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from stilllife import files
@@ -64,6 +66,8 @@ class Checkpoint:
         self._sections: dict[str, Section] = {}
         self._files: set[File] = set()  # those that the manifest on disk names
         self._written, self._saved_at = "", 0.0
+        self._writer = ThreadPoolExecutor(1, thread_name_prefix="stilllife-checkpoint")
+        self._writing: Future[None] | None = None
         try:
             with contextlib.suppress(FileExistsError):
                 os.makedirs(folder)
@@ -147,15 +151,26 @@ class Checkpoint:
     def due(self) -> bool:
         return time.monotonic() - self._saved_at >= INTERVAL_SECONDS
 
-    def flush_if_due(self) -> None:
-        """Unless another thread is saving just now."""
-        if self.due and self.lock.acquire(blocking=False):
+    def flush_if_due(self, patient: bool = True) -> None:
+        """Begin a save. If the last is not over, wait for it if `patient`, or else do nothing."""
+        if self.due and self.lock.acquire(blocking=patient):
             try:
-                self.flush()
+                if patient or self._writing is None or self._writing.done():
+                    self._begin()
             finally:
                 self.lock.release()
 
     def flush(self) -> None:
+        with self.lock:
+            self._begin()
+            self._wait()
+
+    def _wait(self) -> None:
+        writing, self._writing = self._writing, None
+        if writing is not None:
+            writing.result()
+
+    def _begin(self) -> None:
         named: set[File] = set()
 
         def describe(blob: Blob) -> dict[str, Any]:
@@ -163,11 +178,15 @@ class Checkpoint:
             place = {"file": blob.file.name, "offset": blob.offset}
             return {**place, "dtype": blob.dtype, "shape": blob.shape, "crc": blob.checksum}
 
-        with self.lock, using(self.folder):
-            sections = {key: section.snapshot() for key, section in self._sections.items()}
-            body = json.dumps({"problem": self.problem, "sections": sections}, default=describe)
-            if (body := body + "\n") == self._written:
-                return
+        self._wait()
+        sections = {key: section.snapshot() for key, section in self._sections.items()}
+        body = json.dumps({"problem": self.problem, "sections": sections}, default=describe) + "\n"
+        if body != self._written:
+            self._saved_at = time.monotonic()
+            self._writing = self._writer.submit(self._write, body, named)
+
+    def _write(self, body: str, named: set[File]) -> None:
+        with using(self.folder):
             for file in named:
                 file.sync()
                 file.keep(True)
@@ -175,11 +194,12 @@ class Checkpoint:
             data = body.encode()
             files.write_atomically(os.path.join(self.folder, MANIFEST), _header(data) + data)
             os.fsync(self._descriptor)
-            for file in self._files - named:
-                file.keep(False)
-            self._files, self._written, self._saved_at = named, body, time.monotonic()
+        for file in self._files - named:
+            file.keep(False)
+        self._files, self._written = named, body
 
     def close(self) -> None:
+        self._writer.shutdown()
         self._sections, self._files = {}, set()
         os.close(self._descriptor)
 

@@ -35,6 +35,7 @@ class Run:
     records: Records | None
     blob: Blob | None = None
     packing: Packing | None = None  # of the blob
+    edges_blob: Blob | None = None  # for a checkpoint
 
     def write(self, file: File, control: Control) -> Blob:
         if self.blob is None:

@@ -164,7 +164,7 @@ class Search:
                 break
             if limit == most_work:
                 return False
-            del sweep
+            self.exact = sweep = None  # its memory goes to the strips
             self.climb()
         best = sweep.best()
         if best is None or best.cost != findings.cost:
@@ -264,11 +264,14 @@ class Search:
 
     def climb(self) -> None:
         layouts, steps = self.next_strips()[0], self.steps
-        if layouts and self.ladder[0][1] and len(layouts[0]) > 1:
-            report = self.findings.begin("matching strips")
-            steps = matching.matched(steps, layouts[0], self.grid.unit, self.control, report)
-        self.use_best_of(layouts, [self.lookahead], steps)
-        self.ladder = self.ladder[bool(layouts) :]
+        try:
+            if layouts and self.ladder[0][1] and len(layouts[0]) > 1:
+                report = self.findings.begin("matching strips")
+                steps = matching.matched(steps, layouts[0], self.grid.unit, self.control, report)
+            self.use_best_of(layouts, [self.lookahead], steps)
+        except MemoryError:  # a frontier can use the disk, and tables cannot
+            layouts = []
+        self.ladder = self.ladder[1:] if layouts else []
 
     def first_layouts(self) -> list[Layout]:
         for outer in layout.OUTER:

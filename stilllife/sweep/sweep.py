@@ -97,7 +97,6 @@ class Sweep:
         self.placer = Placer(control)
         self._arena = Arena(control.memory)  # holds the frontiers that are in memory
         self._file: File | None = None
-        self._edges: dict[Run, Blob] = {}  # as last saved
         start = np.zeros((int(budget >= lookahead.bound), COUNT + self.count_words), np.uint64)
         start[:, COUNT:] = 1
         # A count needs only the last. A trace goes back through them all.
@@ -311,17 +310,16 @@ class Sweep:
 
     def state(self) -> dict[str, Any]:
         """For a checkpoint. It writes what is not on disk yet."""
-        saved, self._edges = self._edges, {}
         frontiers = []
         for frontier in self.frontiers:
             runs = []
             for run in frontier.runs:
                 records = self._write(run)
                 self._file = self._file or File(self.control.folder)
-                self._edges[run] = saved.get(run) or self._file.append(run.edges, self.control)
+                run.edges_blob = run.edges_blob or self._file.append(run.edges, self.control)
                 assert run.packing is not None
                 fields = run.packing.fields.tolist()
-                runs.append({"records": records, "fields": fields, "edges": self._edges[run]})
+                runs.append({"records": records, "fields": fields, "edges": run.edges_blob})
             frontiers.append(runs)
         names = ("budget", "counting", "beam", "rows_done", "visited", "count_words", "dropped")
         return {**{name: getattr(self, name) for name in names}, "frontiers": frontiers}
@@ -331,16 +329,10 @@ class Sweep:
         self.count_words, self.placer.dropped = state["count_words"], state["dropped"]
         self.frontiers = []
         for saved in state["frontiers"]:
-            runs = [
-                Run(
-                    run["edges"].load(),
-                    None,
-                    run["records"],
-                    Packing(np.array(run["fields"], "u1")),
-                )
-                for run in saved
-            ]
-            self._edges.update((run, each["edges"]) for run, each in zip(runs, saved, strict=True))
+            runs = []
+            for run in saved:
+                packing = Packing(np.array(run["fields"], np.uint8))
+                runs.append(Run(run["edges"].load(), None, run["records"], packing, run["edges"]))
             self.frontiers.append(Frontier(runs, len(saved[0]["fields"]), self.control))
 
 
