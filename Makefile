@@ -4,6 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 NATIVE := setup.py $(wildcard csrc/* stilllife/*/*.pyx stilllife/*/*.pxd)
 
+PARALLEL := --numprocesses 2 --dist loadfile
 SCRIPT := PYTHONPATH=tests $(BIN)/python
 
 .PHONY: run build test test-slow lint sanitize sanitize-threads portable differential
@@ -15,7 +16,7 @@ run: build
 build: .venv/built
 
 test: build .venv/has-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(PARALLEL)
 
 test-slow: build .venv/has-test
 	$(BIN)/python -m pytest -m slow
@@ -28,14 +29,29 @@ lint: build .venv/has-lint
 	$(BIN)/python -m mypy.stubtest --concise \
 		$(subst /,.,$(basename $(filter %.pyx,$(NATIVE))))
 
-# The tests again, on a separate build with ASan, UBSan and bounds checks. Needs GCC.
-# ASan must find libstdc++ at start-up, or the first exception inside HiGHS aborts.
+# The tests again, on a separate build in build/TARGET: $(call rebuilt,SETTINGS,SETTINGS,TESTS).
+define rebuilt
+	$(1) $(BIN)/python setup.py --quiet build --build-lib build/$@ --build-temp build/$@-objects
+	cd build/$@ && $(1) PYTHONPATH=$$PWD $(2) ../../$(BIN)/python -m pytest --capture=sys $(3)
+endef
+library = $$($(CC) -print-file-name=lib$(1).so)
+comma := ,
+
+# These two need GCC. A sanitizer must find libstdc++ at start-up, or HiGHS's first exception aborts.
 sanitize: build .venv/has-test
-	STILLLIFE_SANITIZE=address,undefined $(BIN)/python setup.py --quiet \
-		build --build-lib build/sanitize --build-temp build/sanitize-objects
-	cd build/sanitize && STILLLIFE_SANITIZE=1 ASAN_OPTIONS=detect_leaks=0 \
-		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) libstdc++.so.6" \
-		../../$(BIN)/python -m pytest --capture=sys ../../tests
+	$(call rebuilt,STILLLIFE_SANITIZE=address$(comma)undefined,\
+		ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD="$(call library,asan) libstdc++.so.6",\
+		$(PARALLEL) ../../tests)
+
+sanitize-threads: build .venv/has-test
+	$(call rebuilt,STILLLIFE_SANITIZE=thread,\
+		TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 \
+		setarch -R env LD_PRELOAD="$(call library,tsan) libstdc++.so.6",\
+		../../tests -k "threads or share_a_process or tiny_memory or few_rows or mirrored_sweep")
+
+# Without any x86 extensions, as on other processors.
+portable: build .venv/has-test
+	$(call rebuilt,CFLAGS=-DSL_NO_SIMD,,$(PARALLEL) ../../tests)
 
 bench: build .venv/has-bench
 	$(BIN)/python -m pytest bench $(ARGS)
@@ -57,8 +73,9 @@ dist: build
 	rm -rf dist build/dist
 	$(BIN)/python setup.py --quiet sdist
 	$(PYTHON) -m venv build/dist
-	build/dist/bin/pip install --quiet "$$(echo dist/*.tar.gz)[test]"
-	cd build/dist && bin/python -m pytest ../../tests
+	build/dist/bin/pip wheel --quiet --no-deps --wheel-dir dist dist/*.tar.gz
+	build/dist/bin/pip install --quiet "$$(echo dist/*.whl)[test]"
+	cd build/dist && bin/python -m pytest $(PARALLEL) ../../tests
 
 clean:
 	rm -rf .venv build dist *.egg-info stilllife/*/*.so

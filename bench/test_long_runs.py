@@ -1,4 +1,4 @@
-"""What a checkpoint, a small memory and a cluster cost, each between two plain runs of one count."""
+"""What a checkpoint, a small memory and a cluster cost, each between two plain runs."""
 
 import shutil
 

@@ -9,7 +9,7 @@ from libc.string cimport memcpy
 
 cdef extern from *:
     """
-    #define SL_LITTLE(word) (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? __builtin_bswap64(word) : word)
+    #define SL_LITTLE(x) (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? __builtin_bswap64(x) : (x))
     """
     uint64_t little_endian "SL_LITTLE"(uint64_t word) noexcept nogil
 

@@ -27,7 +27,8 @@ from stilllife.sweep.frontier import COUNT, Frontier, Records, bucket_count, dea
 from stilllife.sweep.packing import Bytes, Packing
 from stilllife.sweep.placer import Placer
 from stilllife.sweep.strips import Layout, Lookahead
-from stilllife.sweep.sweep import Searchable, Sweep, cheapest, new_row
+from stilllife.sweep.sweep import Sweep, cheapest, new_row
+from stilllife.sweep.trace import Searchable
 
 if TYPE_CHECKING:
     from distributed import Future

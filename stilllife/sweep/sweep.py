@@ -8,37 +8,32 @@ import math
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stilllife.runtime.arrays import distinct
 from stilllife.runtime.disk import Blob, File
 from stilllife.runtime.memory import Arena
-from stilllife.runtime.paths import Edges, Paths
+from stilllife.runtime.paths import Paths
 from stilllife.sweep._bucket import Abandoned
 from stilllife.sweep._row import Row
-from stilllife.sweep._trace import best_predecessors, mirror_rows, turn_over
 from stilllife.sweep.costs import MAX_TOTAL
 from stilllife.sweep.frontier import (
     COUNT,
-    LOWER,
-    UPPER,
     VALUE,
     Frontier,
     Records,
     Run,
     bucket_count,
     deal,
-    ending_in,
 )
 from stilllife.sweep.packing import Packing
 from stilllife.sweep.placer import Placer
 from stilllife.sweep.strips import Lookahead
+from stilllife.sweep.trace import Searchable, Trace
 
 NO_LIMIT = 2**62
-MIXER = 0x9E3779B97F4A7C15  # odd, so that different rows stay different
 OUTPUT_SHARE = 1 / 3  # of the memory: dealing the outputs takes as much again
 
 
@@ -49,10 +44,6 @@ class Best:
     cost: int
     cells: NDArray[np.bool_] | None  # one of them, from a tracing sweep
     count: int | None  # how many there are, from a counting sweep
-
-
-class Searchable(Protocol):
-    def ending_in(self, rows: NDArray[np.uint64]) -> Records: ...
 
 
 def new_row(lookahead: Lookahead, y: int, budget: int, words: int, seed: int, limit: int) -> Row:
@@ -223,40 +214,12 @@ class Sweep:
         excess, ends, count = self._ends()
         if self.counting:
             return Best(self.lookahead.cost(excess), None, count)
-        states, rows = self._pick(self._unfolded(self.rows_done, ends)), []
-        for y in reversed(range(self.rows_done)):
-            rows.append(states[0, LOWER])
-            records, sources, _ = self._predecessors(y, states)
-            states = self._pick(records[sources])
-        return Best(self.lookahead.cost(excess), self.cells(np.array(rows[::-1])), None)
-
-    def _pick(self, records: Records) -> Records:
-        """One of some different states, by the seed and whatever their order."""
-        if len(records) == 1:
-            return records
-        salt = np.uint64(hash((self.seed, self.rows_done)) % 2**64)
-        upper, lower = ((records[:, row] ^ salt) * np.uint64(MIXER) for row in (UPPER, LOWER))
-        return records[np.lexsort((upper, lower))[:1]]
+        rows = Trace(self.lookahead, self._before, ends).one(self.seed)
+        return Best(self.lookahead.cost(excess), self.cells(rows), None)
 
     def optima(self) -> Paths:
-        """All the cheapest patterns of a finished exact sweep, each edge labelled with its row."""
-        memory, states = self.control.memory, self._unfolded(self.rows_done, self._ends()[1])
-        layers: list[Edges] = []
-        rooms = []
-        for y in reversed(range(self.rows_done)):
-            self.control.check()
-            # Sorted, the patterns' order depends on nothing but the patterns.
-            order = np.lexsort((states[:, LOWER], states[:, UPPER]))
-            states = states[order]
-            if layers:
-                layers[-1].sources[:] = np.argsort(order)[layers[-1].sources]
-            records, sources, targets = self._predecessors(y, states)
-            rooms.append(memory.reserve(80 * len(sources)))
-            by_target = np.argsort(targets, kind="stable")
-            used, sources = np.unique(sources[by_target], return_inverse=True)
-            layers.append(Edges(sources, targets[by_target], states[targets[by_target], LOWER]))
-            states = records[used]
-        return Paths(layers[::-1], self.control)
+        """All the cheapest patterns of a finished exact sweep."""
+        return Trace(self.lookahead, self._before, self._ends()[1]).all()
 
     def cells(self, rows: NDArray[np.uint64]) -> NDArray[np.bool_]:
         return unpacked(rows, self.lookahead.steps.width)
@@ -278,35 +241,6 @@ class Sweep:
 
     def _before(self, y: int) -> Searchable:
         return self.frontiers[y]
-
-    def _predecessors(
-        self, y: int, states: Records
-    ) -> tuple[Records, NDArray[np.int64], NDArray[np.int64]]:
-        """Records from before row y, and the pairs (record, state) of every best way to a state."""
-        rows, steps = distinct(states[:, UPPER]), self.lookahead.steps
-        if steps.mirrored:
-            stored = distinct(np.minimum(rows, mirror_rows(rows, steps.width)))
-            found = self.control.memory.copy(ending_in(self._before(y).ending_in(stored), stored))
-            records = self._unfolded(y, found)
-        else:
-            records = self._before(y).ending_in(rows)
-        pairs = best_predecessors(
-            records, states, steps.tables, steps.index[y], self.lookahead.ends(y), self.control
-        )
-        return records, pairs[:, 0], pairs[:, 1]
-
-    def _unfolded(self, y: int, records: Records) -> Records:
-        """Every state that some records from before row y stand for, once, at its least excess."""
-        steps, memory = self.lookahead.steps, self.control.memory
-        if not steps.mirrored:
-            return records
-        _room = memory.reserve(8 * records.nbytes)
-        both = np.concatenate([records, records])
-        turn_over(both[len(records) :], steps.width, self.lookahead.ends(y))
-        both = both[np.lexsort((both[:, VALUE], both[:, UPPER], both[:, LOWER]))]
-        first = np.ones(len(both), np.bool_)
-        first[1:] = (both[1:, :VALUE] != both[:-1, :VALUE]).any(axis=1)
-        return memory.copy(both[first])
 
     def state(self) -> dict[str, Any]:
         """For a checkpoint. It writes what is not on disk yet."""

@@ -7,8 +7,6 @@ from numpy.typing import NDArray
 from stilllife.runtime.control import Control
 from stilllife.wcsp.problem import Cost, Scope
 
-BOUNDS: tuple[str, ...]
-
 @final
 class Search:
     def __new__(

@@ -7,6 +7,8 @@ else the one with the most functions and recent dead ends per value. The cheapes
 
 import numpy as np
 
+from stilllife.options import BOUNDS
+
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
@@ -36,7 +38,6 @@ from stilllife.wcsp._state cimport (
     undo,
 )
 
-BOUNDS = ("nc", "dac", "fdac")
 
 cdef enum:
     DAC = 1  # positions in BOUNDS

@@ -1,0 +1,98 @@
+"""Reads patterns out of a finished sweep, from the last row up.
+
+The frontiers keep no pointers. A state's predecessors all end in its upper row, so they lie in one
+bucket, and trying each of them finds the best.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stilllife.runtime.arrays import distinct
+from stilllife.runtime.paths import Edges, Paths
+from stilllife.sweep._trace import best_predecessors, mirror_rows, turn_over
+from stilllife.sweep.frontier import LOWER, UPPER, VALUE, Records, ending_in
+from stilllife.sweep.strips import Lookahead
+
+MIXER = 0x9E3779B97F4A7C15  # odd, so that different rows stay different
+
+
+class Searchable(Protocol):
+    def ending_in(self, rows: NDArray[np.uint64]) -> Records: ...
+
+
+@dataclass(frozen=True)
+class Trace:
+    lookahead: Lookahead
+    before: Callable[[int], Searchable]  # the frontier before a row
+    ends: Records  # the cheapest after the last
+
+    def one(self, seed: int) -> NDArray[np.uint64]:
+        """The rows of a cheapest pattern."""
+        height, rows = self.lookahead.steps.height, []
+        state = _pick(self._unfolded(height, self.ends), hash((seed, height)))
+        for y in reversed(range(height)):
+            rows.append(state[0, LOWER])
+            records, sources, _ = self._predecessors(y, state)
+            state = _pick(records[sources], hash((seed, y)))
+        return np.array(rows[::-1])
+
+    def all(self) -> Paths:
+        """Every cheapest pattern of an exact sweep, each edge labelled with its row."""
+        control, height = self.lookahead.control, self.lookahead.steps.height
+        states, rooms = self._unfolded(height, self.ends), []
+        layers: list[Edges] = []
+        for y in reversed(range(height)):
+            control.check()
+            # Sorted, the patterns' order depends on nothing but the patterns.
+            order = np.lexsort((states[:, LOWER], states[:, UPPER]))
+            states = states[order]
+            if layers:
+                layers[-1].sources[:] = np.argsort(order)[layers[-1].sources]
+            records, sources, targets = self._predecessors(y, states)
+            rooms.append(control.memory.reserve(80 * len(sources)))
+            by_target = np.argsort(targets, kind="stable")
+            used, sources = np.unique(sources[by_target], return_inverse=True)
+            layers.append(Edges(sources, targets[by_target], states[targets[by_target], LOWER]))
+            states = records[used]
+        return Paths(layers[::-1], control)
+
+    def _predecessors(
+        self, y: int, states: Records
+    ) -> tuple[Records, NDArray[np.int64], NDArray[np.int64]]:
+        """Records from before row y, and the pairs (record, state) of every best way to a state."""
+        lookahead, rows = self.lookahead, distinct(states[:, UPPER])
+        steps, control = lookahead.steps, lookahead.control
+        if steps.mirrored:
+            stored = distinct(np.minimum(rows, mirror_rows(rows, steps.width)))
+            records = self._unfolded(y, ending_in(self.before(y).ending_in(stored), stored))
+        else:
+            records = self.before(y).ending_in(rows)
+        pairs = best_predecessors(
+            records, states, steps.tables, steps.index[y], lookahead.ends(y), control
+        )
+        return records, pairs[:, 0], pairs[:, 1]
+
+    def _unfolded(self, y: int, records: Records) -> Records:
+        """Every state that some records from before row y stand for, once, at its least excess."""
+        steps, memory = self.lookahead.steps, self.lookahead.control.memory
+        if not steps.mirrored:
+            return records
+        _room = memory.reserve(8 * records.nbytes)
+        both = np.concatenate([records, records])
+        turn_over(both[len(records) :], steps.width, self.lookahead.ends(y))
+        both = both[np.lexsort((both[:, VALUE], both[:, UPPER], both[:, LOWER]))]
+        first = np.ones(len(both), np.bool_)
+        first[1:] = (both[1:, :VALUE] != both[:-1, :VALUE]).any(axis=1)
+        return memory.copy(both[first])
+
+
+def _pick(records: Records, salt: int) -> Records:
+    """One of some different states, whatever their order."""
+    if len(records) == 1:
+        return records
+    upper, lower = ((records[:, :VALUE] ^ np.uint64(salt % 2**64)) * np.uint64(MIXER)).T
+    return records[np.lexsort((upper, lower))[:1]]
