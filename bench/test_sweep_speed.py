@@ -1,6 +1,9 @@
 """The sweep's headline figures. Each case checks its answer; none fails on a time."""
 
+import os
 import statistics
+import subprocess
+import sys
 import time
 from dataclasses import replace
 
@@ -18,6 +21,21 @@ from stilllife.sweep.strips import Lookahead
 from stilllife.sweep.sweep import Sweep
 
 STATE_BYTES = 2 * 16  # each state is written once and read once
+
+
+def test_20_against_an_empty_start(benchmark, record):
+    lines = [[sys.executable, "-m", "stilllife", "20"], [sys.executable, "-c", "import numpy"]]
+    settings, seconds = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}, ([], [])
+
+    def both():
+        for line, times in zip(lines, seconds, strict=True):
+            started = time.perf_counter()
+            printed = subprocess.check_output(line, env=settings)
+            times.append(time.perf_counter() - started)
+            assert not printed or b"210 live cells, proved" in printed
+
+    benchmark.pedantic(both, rounds=21, warmup_rounds=1)
+    record(seconds=statistics.median(seconds[0]), numpy_seconds=statistics.median(seconds[1]))
 
 
 def test_20_against_cpsat_on_10(benchmark, record):

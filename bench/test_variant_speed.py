@@ -12,7 +12,7 @@ from stilllife import symmetry
 
 # The middle of an optimal 12x12 board, and a sparser piece of a 6x6 box.
 FRAGMENTS = {
-    "dense": ["O.O.OO", "O.O.O.", ".OO.O.", "O..O.O", "OO.O.O", ".O.OO."],
+    "dense": ["O..O.O", ".O.O..", "O.O.OO", "O.O.O.", "O.O..O", "O.OOOO"],
     "sparse": ["..OO..", ".O..O.", ".O.O.O", "OO.O.O", "...O.O", "...O.."],
 }
 

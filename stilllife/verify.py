@@ -21,12 +21,13 @@ def changes(cells: Cells, rule: Rule, grid: Grid | None) -> Cells:
         widths[axis] = (2, 2)
         plane = np.pad(plane, widths, "wrap" if bounded and grid and grid.torus else "constant")
     height, width = plane.shape[-2] - 2, plane.shape[-1] - 2
-    around = np.zeros((*plane.shape[:-2], height, width), np.uint8)
-    for bit, (dx, dy) in enumerate(CLOCKWISE):
-        around |= plane[..., 1 + dy : 1 + dy + height, 1 + dx : 1 + dx + width] << bit
-    born = np.array([each in rule.births for each in range(256)])
-    dies = np.array([each not in rule.survivals for each in range(256)])
-    changed = np.where(plane[..., 1:-1, 1:-1], dies[around], born[around])
+    around = plane[..., 1:-1, 1:-1].astype(np.uint16)  # the centre ends up in bit 8
+    for dx, dy in reversed(CLOCKWISE):
+        around += around
+        around += plane[..., 1 + dy : 1 + dy + height, 1 + dx : 1 + dx + width]
+    born = [each in rule.births for each in range(256)]
+    dies = [each not in rule.survivals for each in range(256)]
+    changed = np.array(born + dies)[around]
     if grid and grid.width:
         changed[..., [0, -1]] = False
     if grid and grid.height:

@@ -78,7 +78,8 @@ class Listing:
 
         def write(cells: Cells) -> str:
             if style == "json":
-                return f'{before}"pattern": {json.dumps(plaintext.rows(cells))}{after}\n'
+                rows = '", "'.join(plaintext.rows(cells))  # which need no escapes
+                return f'{before}"pattern": ["{rows}"]{after}\n'
             if style == "text":
                 return "\n".join(render.picture(cells, sys.stdout)) + "\n\n"
             return str(formats.WRITERS[style](cells, rule, comments))

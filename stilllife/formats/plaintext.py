@@ -12,6 +12,7 @@ from stilllife.formats.drawing import DEAD, LIVE, UNKNOWN, Drawing, check_size
 from stilllife.rule import LIFE
 
 STATES = {".": DEAD, **dict.fromkeys("Oo*X", LIVE), "?": UNKNOWN}
+LETTERS = bytes.maketrans(b"\0\1", b".O")
 GRID_LETTERS = {"0": ".", "1": "O", "*": "?"}
 # The line that the text output has under its picture.
 SUMMARY = re.compile(r"([0-9]+)x([0-9]+)( torus)?(?: under (\S+))?(?: with [^:]*)?: ")
@@ -64,8 +65,14 @@ def read_grid(lines: list[str]) -> Drawing:
 
 def rows(cells: NDArray[np.bool_]) -> list[str]:
     height, width = cells.shape
-    letters = cells.tobytes().translate(bytes.maketrans(b"\0\1", b".O")).decode()
-    return [letters[y * width : (y + 1) * width] for y in range(height)]
+    if not cells.size:
+        return [""] * height
+    return (
+        b"\n".join(np.frombuffer(cells.tobytes(), f"V{width}").tolist())
+        .translate(LETTERS)
+        .decode()
+        .split("\n")
+    )
 
 
 def write(cells: NDArray[np.bool_], rule: str, comments: Sequence[str]) -> str:

@@ -22,6 +22,7 @@ from stilllife.formats.drawing import (
 )
 
 LINE_LENGTH = 70
+WHOLE_RUNS = re.compile(f".{{0,{LINE_LENGTH - 1}}}[^0-9]")  # as many as fit on a line
 HEADER = re.compile(
     r"x\s*=\s*([0-9]{1,30})\s*,?\s*y\s*=\s*([0-9]{1,30})\s*,?(?:\s*rule\s*=\s*(.*))?", re.I
 )
@@ -105,14 +106,15 @@ def write(cells: NDArray[np.bool_], rule: str, comments: Sequence[str]) -> str:
     lines = [f"#C {line}" for comment in comments for line in comment.splitlines()]
     lines.append(f"x = {width}, y = {height}, rule = {rule}")
     # Dead cells that end a row, and dead rows that end the pattern, are left out.
-    data = cells.tobytes()
-    rows = [_row(data[y * width : (y + 1) * width]) for y in range(height)]
-    body = re.sub(r"\$\$+", lambda run: f"{len(run[0])}$", "$".join(rows).rstrip("$")) + "!"
-    lines += re.findall(f".{{0,{LINE_LENGTH - 1}}}[^0-9]", body)
+    rows = np.frombuffer(cells.tobytes(), f"V{width}").tolist() if width else []
+    body = "$".join(map(_row, rows)).rstrip("$") + "!"
+    if "$$" in body:
+        body = re.sub(r"\$\$+", lambda run: f"{len(run[0])}$", body)
+    lines += WHOLE_RUNS.findall(body)
     return "\n".join(lines) + "\n"
 
 
-@lru_cache(1024)  # the patterns of a list share most of their rows
+@lru_cache(4096)  # the patterns of a list share most of their rows
 def _row(cells: bytes) -> str:
     runs = re.findall(b"\0+|\1+", cells.rstrip(b"\0"))
     return "".join(f"{len(run) if len(run) > 1 else ''}{'bo'[run[0]]}" for run in runs)
