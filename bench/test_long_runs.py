@@ -5,12 +5,12 @@ import shutil
 import distributed
 import process
 
-COUNT, PATTERNS = ("count", 26, "--threads", 2), 2_981_478
+COUNT, PATTERNS = ("count", 26), 2_981_478
 
 
 def test_long_runs(benchmark, record, tmp_path):
     def counted(*flags):
-        result = process.run(*COUNT, *flags)
+        result = process.run(*COUNT, *flags, *["--threads", 2] * ("--scheduler" not in flags))
         assert result["count"] == PATTERNS, result["stats"]
         return result
 

@@ -55,7 +55,9 @@ class Job:
             if options.clustered:
                 from stilllife.runtime.cluster import Cluster
 
-                control.cluster = Cluster(options.scheduler, options.client)
+                control.cluster = Cluster(
+                    options.scheduler, options.client, int(options.threads or 1)
+                )
                 stack.callback(control.cluster.close)
             if options.checkpoint is not None:
                 from stilllife.runtime.checkpoint import Checkpoint

@@ -56,7 +56,7 @@ def test_the_frontier_does_not_pass_through_the_client(client, monkeypatch):
 def test_a_proof_and_a_list(client, monkeypatch):
     expected = list(stilllife.solutions(9))
     monkeypatch.setattr(search.Search, "try_beam", lambda _: None)
-    result = stilllife.solve(9, client=client)
+    result = stilllife.solve(9, client=client, threads=2)
     assert (result.status, result.live, result.stats["shuffled_bytes"] > 0) == ("optimal", 43, True)
     assert list(stilllife.solutions(9, client=client)) == expected
 

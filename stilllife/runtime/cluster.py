@@ -26,7 +26,8 @@ PACKAGES = ("stilllife", "distributed")
 class Cluster:
     """Takes a scheduler's address, or a client, which it leaves open."""
 
-    def __init__(self, address: str | None, client: Client | None) -> None:
+    def __init__(self, address: str | None, client: Client | None, task_threads: int) -> None:
+        self.task_threads = task_threads
         try:
             import distributed
         except ImportError:
@@ -75,7 +76,8 @@ class Cluster:
                 raise
             raise ClusterError("the connection to the Dask scheduler was lost") from None
 
-    def threads(self) -> int:
+    def slots(self) -> int:
+        """How many tasks can run at once."""
         with self._talking():
             return int(sum(self.client.nthreads().values()))
 

@@ -37,8 +37,8 @@ if TYPE_CHECKING:
 
 SALT = 1
 LEAST_PART = 1 << 14  # states: fewer take less time than scheduling their task
-GREATEST_PART = 1 << 22  # states: a task holds a few times its part in memory
-PARTS_PER_THREAD = 2
+GREATEST_PART = 1 << 22  # states per thread: a task holds a few times its part in memory
+PARTS_PER_SLOT = 2
 MOST_PARTS = 128  # unless memory needs more: a row has a task for each pair of parts
 
 
@@ -196,10 +196,9 @@ class RemoteSweep(Sweep):
 
     def _shape(self, states: int) -> tuple[int, int]:
         """How many parts to cut about that many states into, and the threads for each."""
-        threads = max(1, self.cluster.threads())
-        parts = min(PARTS_PER_THREAD * threads, MOST_PARTS, states // LEAST_PART)
-        parts = max(1, parts, states // GREATEST_PART)
-        return parts, -(-threads // MOST_PARTS)
+        threads = self.cluster.task_threads
+        parts = min(PARTS_PER_SLOT * self.cluster.slots(), MOST_PARTS, states // LEAST_PART)
+        return max(1, parts, states // (GREATEST_PART * threads)), threads
 
     def _place(self, limit: int) -> tuple[int, bool]:
         cluster, y = self.cluster, self.rows_done
