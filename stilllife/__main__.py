@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 
 from stilllife import cli
@@ -12,7 +13,21 @@ def main() -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # unused, and its threads spin at start-up
     sys.set_int_max_str_digits(0)  # a long board's count has thousands of digits
     gc.set_threshold(20_000)  # imports make many objects and no garbage
+    caught: list[int] = []
+
+    def interrupt(number: int, _: object) -> None:
+        caught.append(number)
+        raise KeyboardInterrupt
+
+    # These end a run as Ctrl-C does, which saves its checkpoint and removes its scratch files.
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, interrupt)
     code = cli.main(sys.argv[1:])
+    if caught:  # and then the process, so that its parent sees what ended it
+        gc.collect()
+        signal.signal(caught[0], signal.SIG_DFL)
+        signal.raise_signal(caught[0])
     gc.freeze()  # or the exit would look through them all again
     return code
 

@@ -6,9 +6,11 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
+from helpers import COMMAND, measures_memory
 
 import stilllife
 from stilllife.runtime.checkpoint import MANIFEST, Checkpoint
@@ -52,6 +54,19 @@ def test_killed_again_and_again_it_still_counts(tmp_path, seed):
     record = json.loads(done.stdout)
     assert (record["count"], record["stats"]["resumed"], len(rows) > 1) == (1682, True, True)
     assert list(contents(tmp_path)) == [MANIFEST]
+
+
+@measures_memory
+def test_sigterm_prints_the_result_and_leaves_no_scratch_file(tmp_path):
+    line = [*COMMAND, "count", "23", "--json", "--memory-limit", "80M", "--checkpoint", tmp_path]
+    with subprocess.Popen(line, stdout=subprocess.PIPE) as process:
+        while process.poll() is None and not list(tmp_path.glob("*.states")):
+            time.sleep(0.01)
+        process.terminate()
+        record = json.loads(process.communicate()[0])
+    assert (process.returncode, record["stats"]["stopped"]) == (-signal.SIGTERM, "interrupt")
+    manifest = (tmp_path / MANIFEST).read_text()
+    assert all(path.name in manifest for path in tmp_path.glob("*.states"))
 
 
 @pytest.fixture
