@@ -45,6 +45,16 @@ def test_a_count_by_address(client, run):
     assert record["stats"]["shuffled_bytes"] > 0
 
 
+def test_a_transfer_may_outlast_a_look_at_the_stop_flag(client, monkeypatch):
+    monkeypatch.setattr("stilllife.runtime.cluster.POLL_SECONDS", 1e-4)
+    assert stilllife.count(6, client=client, time_limit=60).count == 48
+
+
+def test_a_stopped_run_leaves_the_client_usable(client):
+    assert stilllife.count(23, client=client, time_limit=2.5).stats["stopped"] == "time"
+    assert stilllife.count(6, client=client).count == 48
+
+
 def test_the_frontier_does_not_pass_through_the_client(client, monkeypatch):
     gather, seen = Cluster.gather, []
     monkeypatch.setattr(Cluster, "gather", lambda *a: seen.append(gather(*a)) or seen[-1])

@@ -122,7 +122,7 @@ def test_evidence(tmp_path, name, text, value):
         ("a.wcsp", "p 1 2 0 9\n99999999999", "line 2: a domain"),
         ("a.wcsp", " \n", "empty"),
         ("a.wcsp", b"\x7fELF\0\0", "not a text file"),
-        ("a.wcsp.gz", gzip.compress(b"p 0 0 0 1")[:-6], "truncated or damaged"),
+        ("a.wcsp.gz", gzip.compress(b"p 0 0 0 1", mtime=0)[:-6], "truncated or damaged"),
         ("a.cnf", "1 2 0", "line 1: .*header"),
         ("a.cnf", "p cnf 99999999999 1\n1 0", "line 1: .*variables"),
         ("a.cnf", "p cnf 2 2\n1 0\n", "line 2: 2 clauses .*truncated"),

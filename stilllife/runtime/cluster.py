@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import asyncio
+import concurrent.futures
 import contextlib
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from collections.abc import Callable, Coroutine, Iterator, Sequence
+from concurrent.futures import CancelledError, wait
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import stilllife
 from stilllife.errors import ClusterError, InputError
-from stilllife.runtime.control import Control
+from stilllife.runtime.control import Control, Stopped
 from stilllife.runtime.memory import allowance_bytes
 
 if TYPE_CHECKING:
@@ -100,18 +102,22 @@ class Cluster:
             return list(self.client.map(task, *zip(*jobs, strict=True), key=name, pure=False))
 
     def gather(self, futures: Sequence[Future[Output]], control: Control) -> list[Output]:
-        """Their results, once all are done. What is no longer referred to gets cancelled."""
-        results = []
+        """Their results, once all are done."""
         with self._talking():
-            for future in futures:
-                while True:
+            # Dask's own timeout would abort a transfer that is under way, so this waits outside.
+            fetching = self._begin(self.client.gather(list(futures), asynchronous=True))
+            try:
+                while not wait([fetching], POLL_SECONDS).done:
                     control.check()
-                    with contextlib.suppress(TimeoutError):
-                        results.append(future.result(POLL_SECONDS))
-                        break
                     if self.client.status != "running":
                         raise CancelledError
-        return results
+            except Stopped:
+                self._begin(self.client.cancel(list(futures), asynchronous=True))
+                raise
+            return list(fetching.result())
+
+    def _begin(self, call: Coroutine[Any, Any, Any]) -> concurrent.futures.Future[Any]:
+        return asyncio.run_coroutine_threadsafe(call, self.client.loop.asyncio_loop)
 
     def close(self) -> None:
         if self._ours:

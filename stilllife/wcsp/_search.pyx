@@ -7,7 +7,7 @@ else the one with the most functions and recent dead ends per value. The cheapes
 
 import numpy as np
 
-from stilllife.options import BOUNDS
+from stilllife import options
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
@@ -40,7 +40,7 @@ from stilllife.wcsp._state cimport (
 
 
 cdef enum:
-    DAC = 1  # positions in BOUNDS
+    DAC = 1  # positions in options.BOUNDS
     FDAC = 2
     SPLIT_SIZE = 10  # a larger domain is halved instead of tried value by value
     FIRST_SLAB_BYTES = 1 << 16
@@ -87,7 +87,8 @@ cdef class Search:
         cdef int64_t i, a, count = len(domains)
         assert 0 < top <= 1LL << 61 and degree <= MAX_DEGREE and max_entries < 1LL << 28
         self.control, self.arrays, self.slab_bytes = control, [], FIRST_SLAB_BYTES
-        self.level, self.degree, self.max_entries = BOUNDS.index(bound), degree, max_entries
+        self.level = options.BOUNDS.index(bound)
+        self.degree, self.max_entries = degree, max_entries
         self.bump = 1
         s.owner, s.stop = <void *>self, &(<Flag?>control.stop).raised
         s.top = s.limit = s.pruned_gap = top

@@ -1,7 +1,7 @@
 """A text as a stream of words. Lines matter only to error messages, so they are counted late."""
 
+import math
 from contextlib import contextmanager
-from math import inf
 
 cimport cython
 from libc.stdint cimport INT64_MAX, int64_t
@@ -148,7 +148,7 @@ cdef class Tokens:
             if entries:
                 entries[index] = cost if cost < ban and cost < INT64_MAX else INT64_MAX
             else:
-                table[tuple(values)] = cost if cost < ban else inf
+                table[tuple(values)] = cost if cost < ban else math.inf
         return dearest
 
     @property
