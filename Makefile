@@ -5,6 +5,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 NATIVE := setup.py $(wildcard csrc/* stilllife/*/*.pyx stilllife/*/*.pxd)
 
 PARALLEL := --numprocesses 2 --dist loadfile
+THREADED := (threads and not kernels) or share_a_process or few_rows or mirrored_sweep or every_bucket
 SCRIPT := PYTHONPATH=tests $(BIN)/python
 
 .PHONY: run build test test-slow lint sanitize sanitize-threads portable differential
@@ -47,7 +48,7 @@ sanitize-threads: build .venv/has-test
 	$(call rebuilt,STILLLIFE_SANITIZE=thread,\
 		TSAN_OPTIONS=halt_on_error=1 OPENBLAS_NUM_THREADS=1 \
 		setarch -R env LD_PRELOAD="$(call library,tsan) libstdc++.so.6",\
-		../../tests -k "threads or share_a_process or tiny_memory or few_rows or mirrored_sweep")
+		../../tests -k "$(THREADED)")
 
 # Without any x86 extensions, as on other processors.
 portable: build .venv/has-test

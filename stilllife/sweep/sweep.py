@@ -200,7 +200,7 @@ class Sweep:
         self._arena = Arena(self.control.memory)
 
     def shed(self) -> None:
-        """Leave most of the memory to others, until the next row."""
+        """Leave most of the memory to others, until any next row."""
         self.placer.workers.clear()
         if 2 * self._arena.nbytes > self.control.memory.free_bytes:
             self._evict()
@@ -214,11 +214,13 @@ class Sweep:
         excess, ends, count = self._ends()
         if self.counting:
             return Best(self.lookahead.cost(excess), None, count)
+        self.shed()
         rows = Trace(self.lookahead, self._before, ends).one(self.seed)
         return Best(self.lookahead.cost(excess), self.cells(rows), None)
 
     def optima(self) -> Paths:
         """All the cheapest patterns of a finished exact sweep."""
+        self.shed()
         return Trace(self.lookahead, self._before, self._ends()[1]).all()
 
     def cells(self, rows: NDArray[np.uint64]) -> NDArray[np.bool_]:
