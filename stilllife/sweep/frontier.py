@@ -15,9 +15,8 @@ from stilllife.runtime.control import Control, slices
 from stilllife.runtime.disk import Blob, File
 from stilllife.runtime.memory import Arena
 from stilllife.sweep import _regroup
-from stilllife.sweep.packing import Packing
+from stilllife.sweep.packing import Packing, Records
 
-Records = NDArray[np.uint64]  # one state per row; see _records.pxd
 UPPER, LOWER, VALUE, COUNT = _regroup.COLUMNS
 
 BUCKET_STATES = 16384  # the aim: lists that fit a core's own cache, and reuse what they fetch
@@ -38,10 +37,9 @@ class Run:
     edges_blob: Blob | None = None  # for a checkpoint
 
     def write(self, file: File, control: Control) -> Blob:
-        if self.blob is None:
-            assert self.records is not None
-            self.packing = Packing.of(self.records, control)
-            self.blob = file.append(self.records, control, self.packing.pack)
+        assert self.records is not None
+        self.packing = Packing.of(self.records, control)
+        self.blob = file.append(self.records, control, self.packing.pack)
         return self.blob
 
     def read_into(self, first: int, records: Records) -> None:

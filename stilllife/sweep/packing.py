@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from stilllife.runtime.control import Control, slices
 from stilllife.sweep import _packing
 
-Records = NDArray[np.uint64]
+Records = NDArray[np.uint64]  # one state per row; see _records.pxd
 Bytes = NDArray[np.uint8]
 
 SLICE_RECORDS = 1 << 14  # few enough to stay in cache from one word's pass to the next

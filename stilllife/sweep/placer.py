@@ -6,7 +6,8 @@ from stilllife.runtime.control import Control
 from stilllife.runtime.memory import Arena
 from stilllife.sweep._bucket import Worker
 from stilllife.sweep._row import Row
-from stilllife.sweep.frontier import COUNT, Frontier, Records
+from stilllife.sweep.frontier import COUNT, Frontier
+from stilllife.sweep.packing import Records
 
 
 class Placer:

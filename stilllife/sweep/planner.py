@@ -8,12 +8,10 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from stilllife.runtime.control import Control, Stopped
-from stilllife.runtime.disk import File
 from stilllife.runtime.findings import Findings
-from stilllife.sweep import bands
+from stilllife.sweep import bands, basis
 from stilllife.sweep._row import MAX_WIDTH
 from stilllife.sweep.bands import Cells
 from stilllife.sweep.costs import CostGrid
@@ -77,8 +75,8 @@ class Planner:
             PLAIN_WIDTH if packed and findings.cost is not None else MAX_WIDTH
         )
         self.plain = Search(grid, control, findings, seed) if sweepable else None
-        if self.section and (tables := self.section.get("filter")):
-            self.use_filter(tables["tables"].load(), tables["index"].load(), tables["limit"])
+        if self.section and (kept := self.section.get("filter")):
+            self.use_filter(replace(grid, **{**kept, **basis.read_arrays(kept)}))
 
     def solve(self) -> None:
         findings = self.findings
@@ -232,16 +230,11 @@ class Planner:
         grid = filtered(ring, FILTER_LINKS, ring.max_depth)
         del ring
         if self.section:
-            file = File(self.control.folder)
-            arrays = {"tables": grid.tables, "index": grid.index}
-            blobs = {name: file.append(array, self.control) for name, array in arrays.items()}
-            self.section.save("filter", {**blobs, "limit": grid.limit})
-        self.use_filter(grid.tables, grid.index, grid.limit)
+            arrays = basis.write_arrays(grid, self.control)
+            self.section.save("filter", {**arrays, "limit": grid.limit})
+        self.use_filter(grid)
 
-    def use_filter(
-        self, tables: NDArray[np.uint32], index: NDArray[np.int32], limit: int | None
-    ) -> None:
-        grid = replace(self.grid, tables=tables, index=index, limit=limit)
+    def use_filter(self, grid: CostGrid) -> None:
         self.filtered = Search(grid, self.control, self.findings, self.seed, name="filtered")
 
     def drop_filter(self) -> None:

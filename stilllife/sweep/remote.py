@@ -23,8 +23,8 @@ from stilllife.runtime.memory import Arena
 from stilllife.sweep import _regroup
 from stilllife.sweep._bucket import Abandoned
 from stilllife.sweep.costs import Steps
-from stilllife.sweep.frontier import COUNT, Frontier, Records, bucket_count, deal, ending_in
-from stilllife.sweep.packing import Bytes, Packing
+from stilllife.sweep.frontier import COUNT, Frontier, bucket_count, deal, ending_in
+from stilllife.sweep.packing import Bytes, Packing, Records
 from stilllife.sweep.placer import Placer
 from stilllife.sweep.strips import Layout, Lookahead
 from stilllife.sweep.sweep import Sweep, cheapest, new_row

@@ -8,18 +8,13 @@ the same seed gives the same pattern on any machine that has the memory.
 """
 
 import math
-import zlib
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from stilllife.errors import InputError
 from stilllife.runtime.control import Control
-from stilllife.runtime.disk import File
 from stilllife.runtime.findings import Findings
-from stilllife.sweep import layout, matching
+from stilllife.sweep import basis, layout, matching
 from stilllife.sweep.costs import CostGrid, Steps, fold, folding_bytes
 from stilllife.sweep.strips import Layout, Lookahead
 from stilllife.sweep.sweep import Sweep
@@ -30,7 +25,14 @@ EXACT_SHARE = 4  # exact sweeps get this many times a beam's allowance
 RESTART_SHARE = 3  # a count starts again if it has this much more to do than better strips take
 CLUSTER_ALLOWANCE = 1 << 20  # a smaller proof is not worth sending to a cluster
 COUNTERS = ("beam", "beamed", "stride", "last_exact_states", "ladder")  # a checkpoint keeps these
-STEPS_NUMBERS, ARRAYS = ("scale", "offset", "mirrored"), ("tables", "index")
+
+
+class Rung(NamedTuple):
+    """Better strips, and the work that they take."""
+
+    layouts: list[Layout]
+    work: float
+    matched: bool = False
 
 
 def prove(findings: Findings, grid: CostGrid, cost: int, reason: str) -> None:
@@ -62,7 +64,7 @@ class Search:
         self._room = control.memory.reserve(folding_bytes(grid))
         mirrored = grid.width >= 3 and grid.same_costs(grid.mirrored())
         self.grid, self.steps = grid, replace(fold(grid), mirrored=mirrored)
-        self._saved_steps: tuple[Steps, dict[str, Any]] | None = None
+        self._basis: dict[str, Any] | None = None  # of `lookahead`, once a checkpoint has it
         inner = self.steps.index[:, 1:-1]
         self.even = bool((inner == inner[:, :1]).all())  # whether inner strips can share tables
         self.ceiling = grid.ceiling() if grid.limit is None else grid.limit
@@ -85,40 +87,14 @@ class Search:
             sweeps = {"inexact": self.inexact, "exact": self.exact}
             state = {name: sweep and sweep.state() for name, sweep in sweeps.items()}
             counters = {name: getattr(self, name) for name in COUNTERS}
-            basis = {**self.basis(), "steps": self.saved_steps()}
-            self.section.save(self.name, {**state, **counters, **basis})
-
-    def saved_steps(self) -> dict[str, Any]:
-        """Matched tables are kept, so that a saved excess does not depend on how they were made."""
-        steps = self.lookahead.steps
-        if self._saved_steps is None or self._saved_steps[0] is not steps:
-            saved: dict[str, Any] = {name: getattr(steps, name) for name in STEPS_NUMBERS}
-            if steps is not self.steps:
-                file = File(self.control.folder)
-                saved |= {name: file.append(getattr(steps, name), self.control) for name in ARRAYS}
-            self._saved_steps = steps, saved
-        return self._saved_steps[1]
-
-    def basis(self) -> dict[str, Any]:
-        """What a saved state's excess is measured against."""
-        sums = np.array([zlib.crc32(table.astype("<u4").data) for table in self.grid.tables], "<u4")
-        return {
-            "layout": list(self.lookahead.layout),
-            "costs": zlib.crc32(sums[self.grid.index].tobytes()),
-            "strips": self.lookahead.checksum,
-        }
+            self._basis = self._basis or basis.describe(self.grid, self.steps, self.lookahead)
+            self.section.save(self.name, {**state, **counters, **self._basis})
 
     def restore(self, state: dict[str, Any]) -> None:
         for name in COUNTERS:
             setattr(self, name, state[name])
-        steps, saved = self.steps, state["steps"]
-        if "tables" in saved or steps.mirrored != saved["mirrored"]:
-            arrays = {name: saved[name].load() for name in ARRAYS if name in saved}
-            steps = replace(steps, **{**saved, **arrays})
-        self._saved_steps = steps, saved
-        self.use_best_of([tuple(state["layout"])], [], steps)
-        if any(state[name] != value for name, value in self.basis().items()):
-            raise InputError("the checkpoint's states were not made with this problem's costs")
+        self.use_best_of([tuple(state["layout"])], [], basis.steps_of(state, self.steps))
+        self._basis = basis.checked(state, self.grid, self.lookahead)
         for name in ("inexact", "exact"):
             if saved := state[name]:
                 sweep = self.start(saved["budget"], saved["counting"], saved["beam"])
@@ -156,7 +132,7 @@ class Search:
             ):
                 self.exact = sweep = None
                 self.exact = sweep = self.start(findings.lower_bound, count=not listing)
-            limit = min(most_work, RESTART_SHARE * self.next_strips()[1])
+            limit = min(most_work, RESTART_SHARE * self.next_rung().work)
             while not sweep.done and sweep.work_left <= limit:
                 if not self.advance(sweep, "listing" if listing else "counting", limit):
                     break
@@ -247,25 +223,26 @@ class Search:
 
     def next_round(self) -> None:
         self.beam, self.beamed = GROWTH * self.beam, False
-        while self.next_strips()[1] <= 2 * self.allowance:
+        while self.next_rung().work <= 2 * self.allowance:
             self.climb()
 
-    def next_strips(self) -> tuple[list[Layout], float]:
-        """The layouts on the ladder's next rung, and the work that they take, if they fit."""
+    def next_rung(self) -> Rung:
+        """One that does not fit in memory takes endless work."""
         steps = self.steps
         if self.ladder and len(self.lookahead.layout) > 1:
-            layouts = layout.candidates(steps.width, self.ladder[0][0])
-            if self.ladder[0][1] and len(layouts[0]) > 1:
+            outer, matched = self.ladder[0]
+            layouts = layout.candidates(steps.width, outer)
+            if matched and len(layouts[0]) > 1:
                 if 2 * matching.needed_bytes(steps, layouts[0]) <= self.control.memory.free_bytes:
-                    return layouts[:1], matching.work(steps, layouts[0])
+                    return Rung(layouts[:1], matching.work(steps, layouts[0]), matched=True)
             elif self.fit(layouts):
-                return layouts, layout.table_work(layouts[0], steps.height, self.even)
-        return [], math.inf
+                return Rung(layouts, layout.table_work(layouts[0], steps.height, self.even))
+        return Rung([], math.inf)
 
     def climb(self) -> None:
-        layouts, steps = self.next_strips()[0], self.steps
+        (layouts, _, matched), steps = self.next_rung(), self.steps
         try:
-            if layouts and self.ladder[0][1] and len(layouts[0]) > 1:
+            if matched:
                 report = self.findings.begin("matching strips")
                 steps = matching.matched(steps, layouts[0], self.grid.unit, self.control, report)
             self.use_best_of(layouts, [self.lookahead], steps)
@@ -297,4 +274,4 @@ class Search:
         self.lookahead: Lookahead = max(built + earlier, key=lambda lookahead: lookahead.bound)
         self.findings.stats["layout"] = list(self.lookahead.layout)
         if self.lookahead not in earlier:
-            self.exact = None
+            self.exact = self._basis = None

@@ -19,16 +19,8 @@ from stilllife.runtime.paths import Paths
 from stilllife.sweep._bucket import Abandoned
 from stilllife.sweep._row import Row
 from stilllife.sweep.costs import MAX_TOTAL
-from stilllife.sweep.frontier import (
-    COUNT,
-    VALUE,
-    Frontier,
-    Records,
-    Run,
-    bucket_count,
-    deal,
-)
-from stilllife.sweep.packing import Packing
+from stilllife.sweep.frontier import COUNT, VALUE, Frontier, Run, bucket_count, deal
+from stilllife.sweep.packing import Packing, Records
 from stilllife.sweep.placer import Placer
 from stilllife.sweep.strips import Lookahead
 from stilllife.sweep.trace import Searchable, Trace
@@ -185,11 +177,11 @@ class Sweep:
         return [run]
 
     def _write(self, run: Run) -> Blob:
-        if run.blob is None:
-            self._file = self._file or File(self.control.folder)
-            run.write(self._file, self.control)
-        assert run.blob is not None
-        return run.blob
+        return run.blob or run.write(self._open_file(), self.control)
+
+    def _open_file(self) -> File:
+        self._file = self._file or File(self.control.folder)
+        return self._file
 
     def _evict(self) -> None:
         for frontier in self.frontiers:
@@ -251,8 +243,7 @@ class Sweep:
             runs = []
             for run in frontier.runs:
                 records = self._write(run)
-                self._file = self._file or File(self.control.folder)
-                run.edges_blob = run.edges_blob or self._file.append(run.edges, self.control)
+                run.edges_blob = run.edges_blob or self._open_file().append(run.edges, self.control)
                 assert run.packing is not None
                 fields = run.packing.fields.tolist()
                 runs.append({"records": records, "fields": fields, "edges": run.edges_blob})
