@@ -134,6 +134,57 @@ def test_matched_strips_are_resumed_as_they_were(tmp_path, stopping, monkeypatch
     assert stilllife.count(15, checkpoint=tmp_path).count == 13008
 
 
+def test_strips_that_no_longer_fit_are_kept_for_a_run_with_more_memory(
+    tmp_path, stopping, monkeypatch
+):
+    def layouts():
+        (section,) = json.loads(contents(tmp_path)[MANIFEST].splitlines()[1])["sections"].values()
+        return [max(section[name]["layout"]) for name in sorted(section) if "plain" in name]
+
+    with monkeypatch.context() as patch:
+        patch.setattr("stilllife.sweep.search.RESTART_SHARE", 1e-9)
+        patch.setattr("stilllife.sweep.layout.LADDER", ((10, False),))
+        while b'"layout": [10' not in contents(tmp_path).get(MANIFEST, b""):
+            stopping(9)
+            stilllife.count(15, checkpoint=tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr("stilllife.runtime.control.allowance_bytes", lambda _: 20 << 20)
+        stopping(6)
+        assert stilllife.count(15, checkpoint=tmp_path).stats["states"] > 0
+        assert [width < 10 for width in layouts()] == [False, True]
+        stopping(0)
+        copy = shutil.copytree(tmp_path, tmp_path.with_suffix(".copy"))
+        small = stilllife.count(15, checkpoint=copy)
+    large = stilllife.count(15, checkpoint=tmp_path)
+    assert max(large.stats["layout"]) == 10 > max(small.stats["layout"])
+    assert all(each.count == 13008 and each.stats["resumed_at_row"] for each in (large, small))
+
+
+def test_a_saved_pattern_does_not_change_the_plan(tmp_path, stopping):
+    template = ["OO" + "." * 30] * 2 + ["." * 32] * 2 + [f"{'?' * 12:.^32}"] * 12 + ["." * 32] * 16
+    result = None
+    while result is None or result.live is None:
+        stopping(3)
+        result = stilllife.solve(template=template, checkpoint=tmp_path)
+    stopping(3)
+    assert stilllife.solve(template=template, checkpoint=tmp_path).stats["layout"]
+
+
+@pytest.mark.parametrize("name", ["plain", "filter"])
+def test_states_made_with_other_costs_are_refused(tmp_path, stopping, monkeypatch, name):
+    if name == "filter":
+        monkeypatch.setattr(planner, "UNFILTERED_WORK", 0)
+        monkeypatch.setattr(planner, "FILTER_LINKS", 0)
+    while f'"{name}": {{'.encode() not in contents(tmp_path).get(MANIFEST, b""):
+        stopping(7)
+        stilllife.count(16, checkpoint=tmp_path)
+    monkeypatch.setattr("stilllife.sweep.basis._checksum", lambda _: 0)
+    before = contents(tmp_path)
+    with pytest.raises(stilllife.InputError, match="not made with this problem's costs"):
+        stilllife.count(16, checkpoint=tmp_path)
+    assert contents(tmp_path) == before
+
+
 def test_a_list_resumes(tmp_path, stopping):
     expected = list(stilllife.solutions(9))
     for _ in range(30):

@@ -47,6 +47,12 @@ class Section:
             self._values[name] = value
         self._checkpoint.flush_if_due()
 
+    def drop(self, *prefixes: str) -> None:
+        """Forget, all at once, the values whose names start with any of these."""
+        with self._checkpoint.lock:
+            self._values = {k: v for k, v in self._values.items() if not k.startswith(prefixes)}
+        self._checkpoint.flush_if_due()
+
     def clear(self) -> None:
         """Of all but the live values."""
         with self._checkpoint.lock:

@@ -1,6 +1,7 @@
 """A board as the sweep reads it: one 512-entry cost table per window position."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise, product
 
 import numpy as np
@@ -133,6 +134,12 @@ class Steps:
     @property
     def height(self) -> int:
         return int(self.index.shape[0])
+
+    @cached_property
+    def even(self) -> bool:
+        """Whether the inner columns have the same costs, so that inner strips can share tables."""
+        inner = self.index[:, 1:-1]
+        return bool((inner == inner[:, :1]).all())
 
 
 def folding_bytes(grid: CostGrid) -> int:

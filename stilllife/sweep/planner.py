@@ -5,7 +5,6 @@ timed, and parallel attempts are judged in a fixed order, so a seed decides the 
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -63,7 +62,7 @@ class Planner:
         self.base: Ring | None = None  # without a budget
         self.root: Ring | None = None  # every ring that costs no more than the bound
         self.filtered: Search | None = None
-        self.offer(np.zeros((grid.height, grid.width), np.bool_))
+        may_be_empty = self.offer(np.zeros((grid.height, grid.width), np.bool_))
         self._room = control.memory.reserve(BYTES_PER_CELL * grid.index.size)
         # One beam may not get through a large board, so bands provide its patterns.
         long = grid.width >= RING_WIDTH and grid.height > bands.PATCH[0]
@@ -71,12 +70,11 @@ class Planner:
         if (grid.width > PLAIN_WIDTH or long) and not saved and not findings.settled:
             findings.begin("first pattern")
             self.offer(bands.repeated_patch(grid, seed, control))
-        sweepable = grid.width <= (
-            PLAIN_WIDTH if packed and findings.cost is not None else MAX_WIDTH
-        )
+        # Bands need a pattern to start from. Without one, even a wide board needs the sweep.
+        sweepable = grid.width <= (PLAIN_WIDTH if packed and may_be_empty else MAX_WIDTH)
         self.plain = Search(grid, control, findings, seed) if sweepable else None
         if self.section and (kept := self.section.get("filter")):
-            self.use_filter(replace(grid, **{**kept, **basis.read_arrays(kept)}))
+            self.use_filter(basis.rebuild_filter(kept, grid))
 
     def solve(self) -> None:
         findings = self.findings
@@ -111,7 +109,7 @@ class Planner:
                 return
         self.plain = None
         if self.section:
-            self.section.save("plain", None)
+            self.section.drop("plain")
         if not self.filtered and self.ringed:
             try:
                 self.build_filter()
@@ -123,9 +121,12 @@ class Planner:
         search = self.filtered or Search(self.grid, self.control, self.findings, self.seed)
         search.enumerate(listing)
 
-    def offer(self, cells: Cells | None) -> None:
-        if cells is not None and (cost := self.grid.cost_of(cells)) is not None:
-            self.findings.offer(cost, cells.copy())
+    def offer(self, cells: Cells | None) -> bool:
+        """Says whether the costs allow the pattern."""
+        if cells is None or (cost := self.grid.cost_of(cells)) is None:
+            return False
+        self.findings.offer(cost, cells.copy())
+        return True
 
     def gap(self) -> float:
         cost, bound = self.findings.cost, self.findings.lower_bound
@@ -230,8 +231,7 @@ class Planner:
         grid = filtered(ring, FILTER_LINKS, ring.max_depth)
         del ring
         if self.section:
-            arrays = basis.write_arrays(grid, self.control)
-            self.section.save("filter", {**arrays, "limit": grid.limit})
+            self.section.save("filter", basis.describe_filter(self.grid, grid, self.control))
         self.use_filter(grid)
 
     def use_filter(self, grid: CostGrid) -> None:
@@ -239,6 +239,5 @@ class Planner:
 
     def drop_filter(self) -> None:
         self.filtered = None
-        if self.section:  # in this order, so that no sweep is ever saved without its tables
-            self.section.save("filtered", None)
-            self.section.save("filter", None)
+        if self.section:
+            self.section.drop("filter", "filtered")

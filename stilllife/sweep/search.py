@@ -65,8 +65,6 @@ class Search:
         mirrored = grid.width >= 3 and grid.same_costs(grid.mirrored())
         self.grid, self.steps = grid, replace(fold(grid), mirrored=mirrored)
         self._basis: dict[str, Any] | None = None  # of `lookahead`, once a checkpoint has it
-        inner = self.steps.index[:, 1:-1]
-        self.even = bool((inner == inner[:, :1]).all())  # whether inner strips can share tables
         self.ceiling = grid.ceiling() if grid.limit is None else grid.limit
         self.beam = FIRST_BEAM
         self.beamed = False  # whether this round's beam is over
@@ -77,10 +75,14 @@ class Search:
 
         self.ladder = [] if layouts else list(layout.LADDER)
         self.name, self.section = name, findings.section
-        if self.section and (state := self.section.get(name)):
-            self.restore(state)
-        else:
-            self.use_best_of(layouts or self.first_layouts(), [], self.steps)
+        first = layouts or self.first_layouts()
+        while self.section and (state := self.section.get(self.name)):
+            roomy = 1.5 * basis.table_bytes(state, self.steps) <= control.memory.free_bytes
+            if roomy or max(state["layout"]) <= max(first[0]):
+                self.restore(state)
+                return
+            self.name += "+"  # that one is kept for a run with more memory
+        self.use_best_of(first, [], self.steps)
 
     def save(self) -> None:
         if self.section and self.section.due:
@@ -93,8 +95,9 @@ class Search:
     def restore(self, state: dict[str, Any]) -> None:
         for name in COUNTERS:
             setattr(self, name, state[name])
-        self.use_best_of([tuple(state["layout"])], [], basis.steps_of(state, self.steps))
-        self._basis = basis.checked(state, self.grid, self.lookahead)
+        self.findings.begin("building tables")
+        self.use(basis.rebuild(state, self.grid, self.steps, self.control))
+        self._basis = {name: state[name] for name in basis.KEYS}
         for name in ("inexact", "exact"):
             if saved := state[name]:
                 sweep = self.start(saved["budget"], saved["counting"], saved["beam"])
@@ -170,7 +173,7 @@ class Search:
         cheap = sweep.visited <= 2 * self.last_exact_states
         self.stride = 2 * self.stride if cheap else max(self.grid.unit, self.stride // 2)
         self.last_exact_states = sweep.visited
-        tables = layout.table_work(self.lookahead.layout, sweep.rows_done, self.even)
+        tables = layout.table_work(self.lookahead.layout, sweep.rows_done, self.steps.even)
         return sweep.visited - before + tables
 
     def loosest_budget(self) -> int:
@@ -236,7 +239,7 @@ class Search:
                 if 2 * matching.needed_bytes(steps, layouts[0]) <= self.control.memory.free_bytes:
                     return Rung(layouts[:1], matching.work(steps, layouts[0]), matched=True)
             elif self.fit(layouts):
-                return Rung(layouts, layout.table_work(layouts[0], steps.height, self.even))
+                return Rung(layouts, layout.table_work(layouts[0], steps.height, steps.even))
         return Rung([], math.inf)
 
     def climb(self) -> None:
@@ -259,19 +262,22 @@ class Search:
 
     def fit(self, layouts: Sequence[Layout]) -> bool:
         """Whether their tables leave at least half of the free memory to the frontier."""
-        needed = sum(layout.table_bytes(each, self.steps.height, self.even) for each in layouts)
+        steps = self.steps
+        needed = sum(layout.table_bytes(each, steps.height, steps.even) for each in layouts)
         return 2 * needed <= self.control.memory.free_bytes
 
     def use_best_of(
         self, layouts: Sequence[Layout], earlier: list[Lookahead], steps: Steps
     ) -> None:
         """Take the highest bound; of equals, the first listed, and a new layout before an old."""
-        self.findings.stage, self.findings.fraction = "building tables", 0.0
+        self.findings.begin("building tables")
         built: list[Lookahead] = []
         for each in layouts:
             built.append(Lookahead(steps, each, self.control, built + earlier))
             prove(self.findings, self.grid, built[-1].bound, "strip bound")
-        self.lookahead: Lookahead = max(built + earlier, key=lambda lookahead: lookahead.bound)
-        self.findings.stats["layout"] = list(self.lookahead.layout)
-        if self.lookahead not in earlier:
-            self.exact = self._basis = None
+        if (best := max(built + earlier, key=lambda lookahead: lookahead.bound)) not in earlier:
+            self.use(best)
+
+    def use(self, lookahead: Lookahead) -> None:
+        self.lookahead, self.exact, self._basis = lookahead, None, None
+        self.findings.stats["layout"] = list(lookahead.layout)
