@@ -32,7 +32,7 @@ static inline void charge(const uint8_t *ahead, const uint32_t *cost, uint32_t e
 /* The value that stands for two equal states. */
 static inline uint64_t merge(uint64_t one, uint64_t other, sl_ties *ties)
 {
-    if (one >> 32 != other >> 32)
+    if (!ties || one >> 32 != other >> 32)
         return one < other ? one : other;
     ties->pairs[ties->size] = other << 32 | (uint32_t)one;
     return (one >> 32) << 32 | (ties->first + ties->size++);

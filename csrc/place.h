@@ -79,7 +79,8 @@ static inline uint64_t sl_outer_mask(const sl_step *step)
 }
 
 /* Append the children of `in` to out[0] (dead cell) and out[1] (live cell), each of which needs
- * room for in->size more; ties needs room for half that. Returns the distinct states read. */
+ * room for in->size more; ties needs room for half that, or is NULL if nothing is counted.
+ * Returns the distinct states read. */
 size_t sl_place(sl_variant variant, const sl_step *step, const sl_states *in, sl_states out[2],
                 sl_ties *ties);
 

@@ -70,80 +70,119 @@ TARGET __attribute__((noinline)) static void fetch(const sl_step *step, const ui
     fetch_pairs(step->next.table, to->next_index, size, to->next);
 }
 
-INLINE vector merge(vector one, vector other, unsigned twins, sl_ties *ties)
+/* Where the next children of one kind go. */
+typedef struct {
+    uint64_t *outer, *middle, *value;
+} tail;
+
+/* What changes from one vector to the next. */
+typedef struct {
+    tail dead, live;
+    uint64_t *pairs;
+    size_t origin;  /* of the next tie */
+    size_t repeats; /* twins so far */
+    unsigned carry; /* whether the last lane took the next vector's first as its twin */
+} cursor;
+
+/* Each combination has its own loop. */
+typedef struct {
+    bool packed, counting, has_next;
+} form;
+
+INLINE vector merge(vector one, vector other, unsigned twins, cursor *at, bool counting)
 {
     const vector high = ALL(UINT64_MAX << 32);
+    const vector least = choose(twins & below(other, one), other, one);
+    if (!counting)
+        return least;
     const unsigned tied = twins & zero((one ^ other) & high);
-    const vector origin = ranks(tied) + ALL(ties->first + ties->size);
-    append(ties->pairs + ties->size, tied, other << 32 | (one & ~high));
-    ties->size += (size_t)__builtin_popcount(tied);
-    return choose(tied, (one & high) | origin, choose(twins & below(other, one), other, one));
+    const vector origin = ranks(tied) + ALL(at->origin);
+    append(at->pairs, tied, other << 32 | (one & ~high));
+    at->pairs += __builtin_popcount(tied);
+    at->origin += (size_t)__builtin_popcount(tied);
+    return choose(tied, (one & high) | origin, least);
 }
 
-INLINE void keep(sl_states *to, unsigned lanes, vector outer, vector middle, vector value,
-                 bool packed)
+INLINE void keep(tail *to, unsigned lanes, vector outer, vector middle, vector value, bool packed)
 {
-    append(to->outer + to->size, lanes, outer);
-    if (!packed)
-        append(to->middle + to->size, lanes, middle);
-    append(to->value + to->size, lanes, value);
-    to->size += (size_t)__builtin_popcount(lanes);
-}
-
-/* `merged` says whether the last lane of the vector before took this one's first as its twin. */
-INLINE size_t place_batch(const sl_step *step, const batch *entries, const sl_states *in,
-                          size_t first, unsigned *merged, sl_states out[2], sl_ties *shared_ties,
-                          bool packed)
-{
-    const vector high = ALL(UINT64_MAX << 32), moving = ALL(sl_outer_mask(step)),
-                 limit = ALL(((uint64_t)step->budget + 1) << 32);
-    const uint64_t *outers = in->outer + first, *values = in->value + first,
-                   *middles = packed ? outers : in->middle + first;
-    const size_t left = in->size - first, size = left < BATCH ? left : BATCH;
-    const bool has_next = step->next.table;
-    sl_states dead = out[0], live = out[1];
-    sl_ties ties = *shared_ties;
-    size_t repeats = 0;
-    unsigned carry = *merged;
-
-    for (size_t i = 0; i < size; i += LANES) {
-        const unsigned present = (1u << (left - i > LANES ? LANES + 1 : left - i)) - 1;
-        const vector outer = LOAD(outers + i), middle = LOAD(middles + i);
-        const vector differ = (outer ^ LOAD(outers + i + 1)) | (middle ^ LOAD(middles + i + 1));
-        const unsigned twins = zero(differ) & present >> 1;
-        const unsigned lanes = present & ~(twins << 1 | carry) & ((1u << LANES) - 1);
-        carry = twins >> (LANES - 1);
-        repeats += (size_t)__builtin_popcount(twins);
-        const vector value = merge(LOAD(values + i), LOAD(values + i + 1), twins, &ties);
-
-        vector rise = charge(entries->owner + i, LOAD(entries->cost + i));
-        if (has_next)
-            rise += charge(entries->next + i, ALL(0));
-
-        const vector shifted = (outer & ~moving) | (outer << 1 & moving);
-        const vector if_dead = value + (rise << 32), if_live = value + (rise & high);
-        keep(&dead, lanes & below(if_dead, limit), shifted, middle, if_dead, packed);
-        keep(&live, lanes & below(if_live, limit), shifted | ALL(1), middle, if_live, packed);
+    const size_t kept = (unsigned)__builtin_popcount(lanes);
+    append(to->outer, lanes, outer);
+    append(to->value, lanes, value);
+    to->outer += kept;
+    to->value += kept;
+    if (!packed) {
+        append(to->middle, lanes, middle);
+        to->middle += kept;
     }
-    out[0].size = dead.size;
-    out[1].size = live.size;
-    shared_ties->size = ties.size;
-    *merged = carry;
-    return repeats;
+}
+
+/* `present` has a bit for each state from the i-th on, as far as one past the vector. */
+INLINE void place_vector(const sl_states *in, const batch *entries, size_t i, unsigned present,
+                         vector moving, vector limit, cursor *at, form is)
+{
+    const uint64_t *middles = is.packed ? in->outer : in->middle;
+    const vector outer = LOAD(in->outer + i), middle = LOAD(middles + i);
+    const vector differ = (outer ^ LOAD(in->outer + i + 1)) | (middle ^ LOAD(middles + i + 1));
+    const unsigned twins = zero(differ) & present >> 1;
+    const unsigned lanes = present & ~(twins << 1 | at->carry) & ((1u << LANES) - 1);
+    at->carry = twins >> (LANES - 1);
+    at->repeats += (size_t)__builtin_popcount(twins);
+    const vector value =
+        merge(LOAD(in->value + i), LOAD(in->value + i + 1), twins, at, is.counting);
+
+    vector rise = charge(entries->owner + i, LOAD(entries->cost + i));
+    if (is.has_next)
+        rise += charge(entries->next + i, ALL(0));
+
+    const vector shifted = (outer & ~moving) | (outer << 1 & moving);
+    const vector if_dead = value + (rise << 32), if_live = value + (rise & ALL(UINT64_MAX << 32));
+    keep(&at->dead, lanes & below(if_dead, limit), shifted, middle, if_dead, is.packed);
+    keep(&at->live, lanes & below(if_live, limit), shifted | ALL(1), middle, if_live, is.packed);
+}
+
+/* The first batch of `in`. */
+INLINE void place_batch(const sl_step *step, const batch *entries, sl_states in, cursor *shared,
+                        form is)
+{
+    const vector moving = ALL(sl_outer_mask(step)), limit = ALL(((uint64_t)step->budget + 1) << 32);
+    const size_t followed = in.size > BATCH ? BATCH : (in.size - 1) / LANES * LANES;
+    cursor at = *shared;
+    for (size_t i = 0; i < followed; i += LANES)
+        place_vector(&in, entries, i, (2u << LANES) - 1, moving, limit, &at, is);
+    if (in.size <= BATCH)
+        place_vector(&in, entries, followed, (1u << (in.size - followed)) - 1, moving, limit, &at,
+                     is);
+    *shared = at;
+}
+
+INLINE tail tail_of(const sl_states *list)
+{
+    return (tail){list->outer + list->size, list->middle + list->size, list->value + list->size};
 }
 
 INLINE size_t place(const sl_step *step, const sl_states *in, sl_states out[2], sl_ties *ties)
 {
+    const bool packed = step->width <= SL_PACKED_WIDTH, has_next = step->next.table;
     batch entries;
-    size_t distinct = in->size;
-    unsigned merged = 0;
-    for (size_t first = 0; first < in->size; first += BATCH) {
-        const size_t left = in->size - first;
-        fetch(step, in->outer + first, in->middle + first, left < BATCH ? left : BATCH, &entries);
-        if (step->width <= SL_PACKED_WIDTH)
-            distinct -= place_batch(step, &entries, in, first, &merged, out, ties, true);
-        else
-            distinct -= place_batch(step, &entries, in, first, &merged, out, ties, false);
+    cursor at = {.dead = tail_of(&out[0]), .live = tail_of(&out[1])};
+    if (ties) {
+        at.pairs = ties->pairs + ties->size;
+        at.origin = ties->first + ties->size;
     }
-    return distinct;
+    for (size_t first = 0; first < in->size; first += BATCH) {
+        const sl_states rest = {in->outer + first, in->middle + first, in->value + first,
+                                in->size - first};
+        fetch(step, rest.outer, rest.middle, rest.size < BATCH ? rest.size : BATCH, &entries);
+        if (packed && ties)
+            place_batch(step, &entries, rest, &at, (form){true, true, has_next});
+        else if (packed)
+            place_batch(step, &entries, rest, &at, (form){true, false, has_next});
+        else
+            place_batch(step, &entries, rest, &at, (form){false, ties != NULL, has_next});
+    }
+    out[0].size = (size_t)(at.dead.value - out[0].value);
+    out[1].size = (size_t)(at.live.value - out[1].value);
+    if (ties)
+        ties->size = at.origin - ties->first;
+    return in->size - at.repeats;
 }

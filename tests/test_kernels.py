@@ -46,14 +46,14 @@ def test_a_bucket_comes_out_the_same_from_every_kernel(width, size):
     bucket[:, 0], bucket[:, 1] = (pairs >> 4) << (width - 9), pairs & 15
     bucket[:, 2], bucket[:, 3] = rng.integers(0, 2, size) << 32, rng.integers(1, 9, size)
 
-    def advanced(kernel, words):
+    def advanced(kernel, words, mirrored):
         run = control(kernel=kernel)
         worker = Worker(run.memory, Arena(run.memory), run.stop, run.variant)
-        row = Row(steps.tables, steps.index[1], lookahead.row(1), 1000, words, 0, 2**60, False)
+        row = Row(steps.tables, steps.index[1], lookahead.row(1), 1000, words, 0, 2**60, mirrored)
         records = worker.advance(row, bucket[:, : 3 + words].copy(), 0, size)
         assert row.visited >= size
         return records.tolist(), row.visited
 
-    for words in (0, 1):
-        expected = advanced("scalar", words)
-        assert all(advanced(kernel, words) == expected for kernel in variants())
+    for form in ((0, False), (1, False), (1, True)):
+        expected = advanced("scalar", *form)
+        assert all(advanced(kernel, *form) == expected for kernel in variants()[1:])

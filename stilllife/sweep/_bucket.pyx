@@ -7,11 +7,11 @@ so far that end in its last 2W+2 cells, and keeps the least cost among them.
 import numpy as np
 
 cimport cython
-from libc.stdint cimport UINT32_MAX, int32_t, uint32_t, uint64_t
+from libc.stdint cimport UINT32_MAX, uint16_t, uint32_t, uint64_t
 
 from stilllife.runtime._machine cimport Flag, sl_add, sl_load, sl_variant
 from stilllife.sweep._csrc cimport SL_PADDING, sl_place, sl_states, sl_ties
-from stilllife.sweep._ends cimport BATCH, look_ahead, mirrored
+from stilllife.sweep._ends cimport sl_turn_over
 from stilllife.sweep._lists cimport MAX_DIGIT_BITS, sort_by_digit, thin
 from stilllife.sweep._records cimport COUNT, LOWER, UPPER, VALUE
 from stilllife.sweep._row cimport Row
@@ -126,30 +126,29 @@ cdef class Worker:
         cdef int most_bits = MAX_DIGIT_BITS if size >= 1 << MAX_DIGIT_BITS else 8
         cdef int key, digit, digits = (row.width + most_bits - 1) // most_bits
         cdef int bits = (row.width + digits - 1) // digits
-        carve(self.even, size, self.lists, False)
-        cdef sl_states states = self.lists[0], unsorted = self.lists[1]
-        self.odd.reserve(size, 0)
+        cdef const uint64_t *record
+        self.odd.reserve(size + size // 4 + 1, 0)
         cdef uint32_t *order = <uint32_t *>self.odd.words
         cdef uint32_t *other = order + size
+        cdef uint16_t *scratch = <uint16_t *>(other + size)
         for i in range(size):
-            unsorted.outer[i] = bucket[i, UPPER]
-            unsorted.middle[i] = bucket[i, LOWER]
-            unsorted.value[i] = bucket[i, VALUE] >> 32 << 32 | i
             order[i] = i
-        for key in range(2):
+        for key in range(<int>UPPER, <int>LOWER + 1):
             for digit in range(digits - 1, -1, -1):
                 self.poll(row, 0)
-                sort_by_digit(unsorted.middle if key else unsorted.outer, digit * bits, bits, size,
-                              order, other)
+                sort_by_digit(&bucket[0, key], bucket.shape[1], digit * bits, bits, size, order,
+                              other, scratch)
                 order, other = other, order
-        for i in range(size):
-            states.outer[i] = unsorted.outer[order[i]]
-            if row.middle_shift:
-                states.outer[i] |= unsorted.middle[order[i]] << row.middle_shift
-            else:
-                states.middle[i] = unsorted.middle[order[i]]
-            states.value[i] = unsorted.value[order[i]]
         carve(self.even, size, self.lists, row.middle_shift)
+        cdef sl_states states = self.lists[0]
+        cdef int shift = row.middle_shift
+        for i in range(size):
+            record = &bucket[order[i], 0]
+            if shift:
+                states.outer[i] = record[<int>UPPER] | record[<int>LOWER] << shift
+            else:
+                states.outer[i], states.middle[i] = record[<int>UPPER], record[<int>LOWER]
+            states.value[i] = record[<int>VALUE] >> 32 << 32 | order[i]
         self.lists[0].size = size
         self.ties.size, self.ties.first = 0, size
         return 0
@@ -179,7 +178,8 @@ cdef class Worker:
                 part.size = min(rest.size, <size_t>SLICE)
                 if part.size < rest.size and same(&rest, part.size - 1, part.size):
                     part.size += 1
-                read = sl_place(self.variant, &row.steps[x], &part, children, &self.ties)
+                read = sl_place(self.variant, &row.steps[x], &part, children,
+                                &self.ties if row.count_words else NULL)
                 self.poll(row, read)
                 rest = sl_states(rest.outer + part.size, rest.middle + part.size,
                                  rest.value + part.size, rest.size - part.size)
@@ -219,42 +219,18 @@ cdef class Worker:
         return 0
 
     cdef int turn_over(self, Row row) except -1 nogil:
-        # A state and its mirror image cost the same, so far and from here on. The lesser stands for
-        # both, and either's look-ahead may rule both out. If both were reached, they become equal
-        # records, which the next row's first step merges like any twins.
-        cdef uint64_t uppers[2][BATCH]  # of the states, then of their images
-        cdef uint64_t lowers[2][BATCH]
-        cdef int32_t aheads[2][BATCH]
-        cdef uint64_t cells = (1ULL << row.width) - 1
-        cdef uint64_t values[2]
-        cdef uint64_t packed = -<uint64_t>(row.middle_shift > 0)
-        cdef uint64_t limit = <uint64_t>row.steps[0].budget + 1 << 32
-        cdef sl_states states
-        cdef size_t i, size, first, end
-        cdef int side, image, width = row.width, shift = row.middle_shift
+        cdef sl_states states, part
+        cdef size_t first
+        cdef int side
         for side in range(2):
-            states, first, end = self.lists[side], 0, 0
+            states, first = self.lists[side], 0
+            self.lists[side].size = 0
             while first < states.size:
-                self.poll_at(row, first)
-                size = min(states.size - first, <size_t>BATCH)
-                for i in range(size):
-                    uppers[0][i] = states.middle[first + i] >> shift
-                    lowers[0][i] = states.outer[first + i] & cells
-                for i in range(size):
-                    uppers[1][i] = mirrored(uppers[0][i], width)
-                    lowers[1][i] = mirrored(lowers[0][i], width)
-                for image in range(2):
-                    look_ahead(&row.ends, uppers[image], lowers[image], size, aheads[image])
-                for i in range(size):
-                    values[0] = states.value[first + i]
-                    values[1] = values[0] + (<uint64_t>(aheads[1][i] - aheads[0][i]) << 32)
-                    image = lowers[1][i] < lowers[0][i] + (uppers[1][i] < uppers[0][i])
-                    states.middle[end] = uppers[image][i] << shift
-                    states.outer[end] = lowers[image][i] | states.middle[end] & packed
-                    states.value[end] = values[image]
-                    end += values[1] < limit
-                first += size
-            self.lists[side].size = end
+                self.poll(row, 0)
+                part = sl_states(states.outer + first, states.middle + first, states.value + first,
+                                 min(states.size - first, <size_t>SLICE))
+                sl_turn_over(self.variant, &row.ends, row.steps[0].budget, &part, &self.lists[side])
+                first += part.size
         return 0
 
     cdef int store(self, Row row, uint64_t[:, ::1] records) except -1 nogil:

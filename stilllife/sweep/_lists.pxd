@@ -1,5 +1,5 @@
 # Operations on the state lists of place.h, other than the step itself.
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint16_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from stilllife.sweep._csrc cimport sl_states
@@ -10,31 +10,30 @@ cdef enum:
     LEVELS = 1024  # a beam tells apart this many excesses above the least
 
 
-cdef inline uint32_t reverse(uint32_t digit) noexcept nogil:
-    # Of MAX_DIGIT_BITS bits. The constant lists the sixteen nibbles, each reversed.
-    cdef uint64_t nibbles = 0xF7B3D591E6A2C480ULL
-    return ((nibbles >> (digit & 15) * 4 & 15) << 8 | (nibbles >> (digit >> 4 & 15) * 4 & 15) << 4
-            | nibbles >> (digit >> 8) * 4 & 15)
+cdef extern from *:
+    int trailing_zeros "__builtin_ctz"(unsigned int number) noexcept nogil
 
 
-cdef inline void sort_by_digit(const uint64_t *keys, int shift, int bits, size_t size,
-                               const uint32_t *order, uint32_t *result) noexcept nogil:
+cdef inline void sort_by_digit(const uint64_t *keys, size_t stride, int shift, int bits,
+                               size_t size, const uint32_t *order, uint32_t *result,
+                               uint16_t *digits) noexcept nogil:
     # One stable pass of a radix sort of positions. The lowest bit of the digit is the most
     # significant, as the order in place.h requires of a row.
     cdef uint32_t starts[1 << MAX_DIGIT_BITS]
-    cdef uint32_t total = 0, mask = (1 << bits) - 1, digit, position
+    cdef uint32_t total = 0, bins = 1 << bits, digit = 0, position, start
     cdef size_t i
     memset(starts, 0, sizeof(uint32_t) << bits)
     for i in range(size):
-        starts[keys[i] >> shift & mask] += 1
-    for i in range(<size_t>mask + 1):
-        digit = reverse(i) >> (MAX_DIGIT_BITS - bits)
+        digits[i] = keys[i * stride] >> shift & bins - 1
+        starts[digits[i]] += 1
+    for i in range(1, <size_t>bins + 1):
         starts[digit], total = total, total + starts[digit]
+        digit ^= bins - (bins >> 1 >> trailing_zeros(i))  # counts with the bits reversed
     for i in range(size):
         position = order[i]
-        digit = keys[position] >> shift & mask
-        result[starts[digit]] = position
-        starts[digit] += 1
+        digit = digits[position]
+        start = starts[digit]
+        result[start], starts[digit] = position, start + 1
 
 
 cdef inline void thin(sl_states *lists, size_t keep, uint64_t salt) noexcept nogil:
