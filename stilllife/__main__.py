@@ -5,14 +5,14 @@ import os
 import signal
 import sys
 
-from stilllife import cli
-
 
 def main() -> int:
     # The settings of the whole process, which the library must leave alone.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # unused, and its threads spin at start-up
     sys.set_int_max_str_digits(0)  # a long board's count has thousands of digits
-    gc.set_threshold(20_000)  # imports make many objects and no garbage
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    from stilllife import cli
+
     caught: list[int] = []
 
     def interrupt(number: int, _: object) -> None:
