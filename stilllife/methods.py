@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from stilllife.sweep.waste import Costs
 
 MAX_SHORT_SIDE = 2_000
 CLASSIC_MAX_AREA = 32_000  # their tables hold 16-bit costs
+SCOUT_FIRST = 600  # variables: on a larger graph, the first round is slow and seldom finds anything
 HYBRID_MAX_SIDE = 1_000  # it recurses once per row
 
 
@@ -136,17 +138,29 @@ def _rows(puzzle: Puzzle, costs: Costs, seed: int, task: Task, control: Control)
 
 def _graph(puzzle: Puzzle, costs: Costs, seed: int, task: Task, control: Control) -> Plan:
     from stilllife.models.graph import GraphModel
+    from stilllife.models.scout import scout
     from stilllife.wcsp.bounded import Bounded
 
     model = GraphModel(puzzle, costs)
     layers: list[int] = []  # the variable that each sets
 
     def run(findings: Findings) -> None:
+        def offer(cells: Cells) -> None:
+            solution = model.solution(cells)
+            if (cost := model.network.cost(solution.tolist())) < model.network.top:
+                findings.offer(cost, solution)
+
+        def wanted(live: int) -> bool:
+            return findings.cost is None or live > model.scale.live_cells(findings.cost)
+
         findings.stats.update(states=0)
-        if (cost := model.network.cost([0] * model.count)) < model.network.top:
-            findings.offer(cost, np.zeros(model.count, np.int64))
+        offer(np.zeros(model.variables.shape, np.bool_))
         engine = Bounded(model.network, model.order, control, findings, seed)
-        engine.solve()
+        symmetric = scout(puzzle, costs, control, seed, wanted)
+        for _ in chain([None] * (model.count > SCOUT_FIRST), engine.rounds()):
+            if not findings.settled and (cells := next(symmetric, None)) is not None:
+                offer(cells)
+        del symmetric
         if _unfinished(findings, task):
             findings.optima, layers[:] = engine.optima()
             findings.count = findings.optima.count

@@ -16,11 +16,16 @@ from puzzles import classes, optima, random_options, still_lifes
 
 import stilllife
 from stilllife import census, symmetry
+from stilllife.board import Board
 from stilllife.models.deduction import Conflict, deduce
+from stilllife.models.graph import GraphModel
+from stilllife.models.scale import costs_for
 from stilllife.options import Question
+from stilllife.puzzle import Puzzle
 from stilllife.template import puzzle_of
 from stilllife.verify import has_symmetry
 from stilllife.wcsp import bounded
+from stilllife.wcsp.bounded import Bounded
 
 
 @pytest.mark.parametrize("seed", range(130))
@@ -201,6 +206,26 @@ def test_a_wide_template_with_few_free_cells():
     rows[0][:2] = rows[1][:2] = "OO"
     result = stilllife.count(template=["".join(row) for row in rows])
     assert (result.live, result.count) == (4 + 16, 1)
+
+
+@pytest.mark.parametrize(
+    ("size", "options"),
+    [(31, {"torus": True}), ((60, 9), {"torus": True}), (40, {"symmetry": "C2"})],
+    ids=str,
+)
+def test_a_large_board_with_a_seam_gets_a_dense_pattern(monkeypatch, size, options):
+    def first_round(self, rounds=Bounded.rounds):
+        return islice(rounds(self), 1)
+
+    monkeypatch.setattr(Bounded, "rounds", first_round)
+    result = stilllife.solve(size, **options)
+    assert result.live >= 0.9 * result.bound
+
+
+def test_a_graph_is_swept_along_its_longer_side():
+    puzzle = Puzzle(Board(7, 3), torus=True)
+    model = GraphModel(puzzle, costs_for(puzzle))
+    assert model.order[::-1][:4] == [0, 7, 14, 1]
 
 
 @pytest.mark.parametrize("options", [{"symmetry": "C4"}, {"rule": "B36/S23"}, {"symmetry": "D2/"}])

@@ -143,7 +143,7 @@ def test_a_frontier_lists_every_optimum(tiny_tables):
         order = list(range(len(problem.domains)))
         engine = bounded.Bounded(network, order, control(), findings, seed)
         engine.work = 1
-        engine.solve()
+        list(engine.rounds())
         if not findings.infeasible:
             paths, variables = engine.optima()
             found = paths.labels(range(paths.count))[:, np.argsort(variables)]

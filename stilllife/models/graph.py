@@ -85,8 +85,10 @@ class GraphModel:
 
     @property
     def order(self) -> list[int]:
-        """Of elimination. A frontier runs against it, and so in reading order."""
-        return [*reversed(range(self.count))]
+        """Of elimination. A frontier runs against it, along the board's longer side."""
+        height, width = self.variables.shape
+        cells = (self.variables.T if width > height else self.variables).ravel().tolist()
+        return [variable for variable in dict.fromkeys(cells) if variable >= 0][::-1]
 
     def cells(self, solution: NDArray[np.integer]) -> Cells:
         """Of [..., variable]."""

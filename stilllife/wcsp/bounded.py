@@ -1,7 +1,7 @@
 """Mini-buckets and frontiers in rounds, each with larger tables and a wider beam than the last."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -38,14 +38,16 @@ class Bounded:
         self.work = FIRST_WORK
         self.spent = 0  # additions, or what took as long
 
-    def solve(self) -> None:
+    def rounds(self) -> Iterator[None]:
+        """Solves, pausing after each round."""
         self.network.begin(self.findings)
         while not self.findings.settled:
             self.play_round(self.work)
             self.work *= GROWTH
+            yield
 
     def optima(self) -> tuple[Paths, list[int]]:
-        """After `solve`: every assignment of the least cost, and the variable of each layer."""
+        """After `rounds`: every assignment of the least cost, and the variable of each layer."""
         cost, findings = self.findings.lower_bound, self.findings
         while True:
             self.enlarge(self.work)
