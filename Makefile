@@ -5,7 +5,8 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 NATIVE := setup.py $(wildcard csrc/* stilllife/*/*.pyx stilllife/*/*.pxd)
 
 PARALLEL := --numprocesses 2 --dist loadfile
-THREADED := (threads and not kernels) or share_a_process or few_rows or mirrored_sweep or every_bucket
+THREADED := of_threads or several_threads or share_a_process or few_rows or mirrored_sweep \
+	or every_bucket or (kernels_change and scalar-2)
 SCRIPT := PYTHONPATH=tests $(BIN)/python
 
 .PHONY: run build test test-slow lint sanitize sanitize-threads portable differential

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from stilllife.pattern import Pattern
-from stilllife.runtime.findings import Status
+from stilllife.status import Status
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -25,11 +25,19 @@ COMMANDS = {
         "boards.solve",
         Options,
     ),
-    "count": Command("also count the optimal patterns", "boards.solve", Options),
+    "count": Command("solve a box, and count its optimal patterns", "boards.solve", Options),
     "list": Command("print the optimal patterns, one after another", "listing.run", Options),
-    "verify": Command("say whether a pattern file holds a still life", "patterns.verify", None),
-    "wcsp": Command("solve a .wcsp, .cnf, .wcnf or .uai file", "networks.solve", NetworkOptions),
-    "export": Command("write a board as .wcsp or .wcnf", "networks.export", Question),
+    "verify": Command(
+        "say whether a pattern file holds a still life, and convert it with -o or --format",
+        "patterns.verify",
+        None,
+    ),
+    "wcsp": Command(
+        "solve a weighted CSP: a .wcsp, .cnf, .wcnf or .uai file", "networks.solve", NetworkOptions
+    ),
+    "export": Command(
+        "write a board as .wcsp or .wcnf, for other solvers", "networks.export", Question
+    ),
 }
 GROUPS = {  # of flags
     Question: "the problem",
@@ -127,7 +135,7 @@ def _add_output(group: Any, name: str) -> None:
         style.add_argument("--format", choices=choices, help="what to print (default: text)")
     about = f"write a {kinds} file " + ("instead" if name == "list" else "too")
     group.add_argument("-o", "--output", metavar="FILE", help=about)
-    about = "no progress bar; with -o, no text either"
+    about = "with -o, print no text" + "; show no progress bar" * (name != "verify")
     group.add_argument("-q", "--quiet", action="store_true", help=about)
 
 

@@ -8,15 +8,15 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
+
+from stilllife.status import Status
 
 if TYPE_CHECKING:
     from stilllife.runtime.checkpoint import Section
     from stilllife.runtime.paths import Paths
-
-Status = Literal["optimal", "infeasible", "feasible", "unknown"]
 
 
 @dataclass(eq=False)

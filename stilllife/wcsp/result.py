@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from stilllife.runtime.findings import Status
+from stilllife.status import Status
 from stilllife.wcsp.problem import Cost
 
 
