@@ -27,6 +27,7 @@ from stilllife.options import Question
 from stilllife.template import puzzle_of
 
 SECONDS = 2  # for each solver on each case
+MOST_CELLS = 72  # for CP-SAT and files: larger boards test the routes against each other
 MOST_COUNTED = 300  # patterns, by CP-SAT
 # Settings that send a small board the way that large ones go.
 ROUTES = {
@@ -45,13 +46,14 @@ ROUTES = {
         "sweep.planner.FIRST_LINKS": 20,
     },
     "spilling": {"sweep.sweep.OUTPUT_SHARE": 0, "sweep.frontier.BUCKET_STATES": 64},
-    "graph": {"methods._folds": lambda _: False},
+    "graph": {"methods._folds": lambda _: False, "methods.SCOUT_FIRST": 0},
 }
 
 
 def random_case(seed):
     rng = np.random.default_rng([seed, 1])
-    size, options = random_options(seed, sides=int(rng.integers(4, 10)), cells=72)
+    sides, cells = (20, 300) if seed % 5 == 4 else (int(rng.integers(4, 10)), MOST_CELLS)
+    size, options = random_options(seed, sides=sides, cells=cells)
     if seed % 3 == 0:
         births, survivals = ([k for k in range(first, 9) if rng.random() < 0.4] for first in (1, 0))
         options["rule"] = f"B{''.join(map(str, births))}/S{''.join(map(str, survivals))}"
@@ -108,12 +110,15 @@ def main():
         lambda _: time.monotonic() < end, itertools.count(request.first)
     ):
         size, options = random_case(seed)
+        small = size[0] * size[1] <= MOST_CELLS
         try:
-            answers = [*board_answers(size, options, seed), *network_answers(size, options, seed)]
+            answers = [*board_answers(size, options, seed)]
+            answers += network_answers(size, options, seed) if small else []
         except BaseException:
             print(f"Seed {seed}: {size}, {options}")
             raise
-        if (live := cpsat.solve(cpsat.board(size, **options)[0], SECONDS)[0]) is not None:
+        live = cpsat.solve(cpsat.board(size, **options)[0], SECONDS)[0] if small else None
+        if live is not None:
             few = live != "infeasible" and answers and (answers[0][2] or 0) <= MOST_COUNTED
             count = cpsat.count(size, options, live, SECONDS) if few else None
             answers.append(("CP-SAT", live, count))
