@@ -5,7 +5,7 @@ import shutil
 import distributed
 import process
 
-COUNT, PATTERNS = ("count", 26), 2_981_478
+COUNT, PATTERNS = ("count", "26x29"), 4_032_182
 
 
 def test_long_runs(benchmark, record, tmp_path):
