@@ -175,6 +175,18 @@ def test_the_ledger_books_an_array_until_its_last_view_is_gone():
     assert (ledger.used_bytes, ledger.peak_bytes) == (0, 40 << 20)
 
 
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+def test_the_ledger_takes_arrays_back_when_the_process_has_outgrown_its_limit(monkeypatch):
+    monkeypatch.setattr(memory, "_process_bytes", lambda: (0, 0))
+    ledger = memory.Ledger(8 << 20)
+    held = ledger.empty((1 << 20,), "u1")
+    monkeypatch.setattr(memory, "_process_bytes", lambda: (0, 20 << 20))
+    with pytest.raises(MemoryError):
+        ledger.empty((1 << 20,), "u1")
+    del held
+    assert (ledger.used_bytes, ledger.free_bytes) == (0, 0)
+
+
 def test_reused_pages_belong_to_one_array_at_a_time():
     ledger, random, held = memory.Ledger(64 << 20), np.random.default_rng(0), {}
     for turn in range(200):

@@ -48,7 +48,7 @@ class Ledger:
 
     @property
     def free_bytes(self) -> int:
-        return self.limit_bytes - self.used_bytes - self._unbooked_bytes
+        return max(0, self.limit_bytes - self.used_bytes - self._unbooked_bytes)
 
     def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
         """An uninitialised array, booked until it and all its views are gone."""
