@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from statistics import median
 
 import cpsat
 import process
@@ -51,11 +52,16 @@ def test_torus(benchmark, record):
 @pytest.mark.parametrize("name", FRAGMENTS)
 def test_stabilisation(benchmark, record, tmp_path, name):
     (path := tmp_path / "fragment.cells").write_text("\n".join(FRAGMENTS[name]))
-    result = proved(benchmark, record, "--template", path, "--margin", 4, "--minimize")
+    flags = "--template", path, "--margin", 4, "--minimize"
+    live = proved(benchmark, record, *flags)["live"]
     rows = [*["?" * 14] * 4, *[f"????{row}????" for row in FRAGMENTS[name]], *["?" * 14] * 4]
-    live, seconds = cpsat.solve(cpsat.board((14, 14), template=rows, minimize=True)[0], 120)
-    assert live == result["live"]
-    record(solve_seconds=result["seconds"], cpsat_solve_seconds=seconds)
+    model, ours, theirs = cpsat.board((14, 14), template=rows, minimize=True)[0], [], []
+    for _ in range(7):
+        ours.append(process.run(*flags)["seconds"])
+        found, seconds = cpsat.solve(model, 120)
+        assert found == live
+        theirs.append(seconds)
+    record(solve_seconds=median(ours), cpsat_solve_seconds=median(theirs))
 
 
 @pytest.mark.parametrize("style", ["cells", "rle", "json"])
