@@ -8,8 +8,11 @@ PARALLEL := --numprocesses 2 --dist loadfile
 THREADED := of_threads or several_threads or share_a_process or few_rows or mirrored_sweep \
 	or every_bucket or (kernels_change and scalar-2)
 SCRIPT := PYTHONPATH=tests $(BIN)/python
+# Prints the package's requirements with one extra: $(call needs,EXTRA).
+needs = $(BIN)/python -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
+	print(*project['dependencies'], *project['optional-dependencies']['$(1)'], sep='\n')"
 
-.PHONY: run build test test-slow lint sanitize sanitize-threads portable differential
+.PHONY: run build test test-slow lint sanitize sanitize-threads portable oldest differential
 .PHONY: bench paper results networks dist clean
 
 run: build
@@ -57,6 +60,13 @@ sanitize-threads: build .venv/has-test
 portable: build .venv/has-test
 	$(call rebuilt,CFLAGS=-DSL_NO_SIMD,,$(PARALLEL) ../../tests)
 
+# With the lowest versions that pyproject.toml allows.
+oldest: build
+	$(PYTHON) -m venv --clear build/oldest
+	$(call needs,test) | sed 's/>=/==/' > build/oldest/pins.txt
+	build/oldest/bin/pip install --quiet --requirement build/oldest/pins.txt
+	PYTHONPATH=$$PWD build/oldest/bin/python -m pytest $(PARALLEL)
+
 bench: build .venv/has-bench
 	$(BIN)/python -m pytest bench $(ARGS)
 
@@ -97,7 +107,6 @@ clean:
 
 # One of the extras in pyproject.toml, without compiling again.
 .venv/has-%: .venv/installed
-	@$(BIN)/python -c "import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
-		print(*project['optional-dependencies']['$*'], sep='\n')" > $@.txt
+	@$(call needs,$*) > $@.txt
 	$(PIP) --requirement $@.txt
 	touch $@
