@@ -177,6 +177,7 @@ def test_the_ledger_books_an_array_until_its_last_view_is_gone():
 
 @pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 def test_the_ledger_takes_arrays_back_when_the_process_has_outgrown_its_limit(monkeypatch):
+    monkeypatch.setattr(memory, "MAPPED_BYTES", 1 << 20)
     monkeypatch.setattr(memory, "_process_bytes", lambda: (0, 0))
     ledger = memory.Ledger(8 << 20)
     held = ledger.empty((1 << 20,), "u1")
