@@ -211,7 +211,7 @@ def clique(size):
 
 def test_elimination_refuses_with_the_memory_that_it_needs():
     with pytest.raises(InputError, match=r"needs about .*GiB at induced width 15.*--i-bound"):
-        wcsp.solve(clique(16), method="be", memory_limit="1G")
+        wcsp.solve(clique(16), method="be", memory_limit="16G")  # the test process counts too
     assert wcsp.solve(clique(16), i_bound=5).bound > 0
 
 
