@@ -102,7 +102,7 @@ def plot(rows):
         axes.plot(sides, seconds, "x" if name == "not proved" else ".", markersize=4, label=name)
     axes.set(xscale="log", yscale="log", xlabel="square root of the area", ylabel="seconds")
     axes.legend(frameon=False)
-    figure.savefig(TABLE.with_suffix(".svg"), metadata={"Date": None, "Creator": None})
+    figure.savefig(TABLE.parent / "pictures/results.svg", metadata={"Date": None, "Creator": None})
 
 
 def main():

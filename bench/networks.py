@@ -153,7 +153,7 @@ def report(results):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
-    default = Path(__file__).parents[1] / "docs/wcsp-results.md"
+    default = Path(__file__).parents[1] / "docs/reference/results.md"
     parser.add_argument("--output", type=Path, default=default)
     parser.add_argument("--resume", type=Path, help="keeps each file's times, for a run cut short")
     request, kinds = parser.parse_args(), RIVALS["toulbar2"].split()

@@ -148,7 +148,7 @@ def main():
     folder = parser.parse_args().output
     results = measure()
     (folder / "paper.md").write_text(tables(results))
-    plot(results, folder / "paper.svg")
+    plot(results, folder / "pictures/paper.svg")
 
 
 if __name__ == "__main__":

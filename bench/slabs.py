@@ -1,6 +1,6 @@
 """Finds the densest endless strip of each narrow width, and draws their slabs: `make slabs`.
 
-It writes docs/slabs.svg, and prints the table of docs/narrow.md.
+It writes docs/pictures/slabs.svg, and prints the table of docs/explanation/solver.md.
 """
 
 from fractions import Fraction
@@ -19,7 +19,7 @@ from stilllife.runtime.control import Control, usable_cores
 from stilllife.solving.models.scale import costs_for
 from stilllife.solving.tuning import DEFAULT
 
-PICTURE = Path(__file__).parents[1] / "docs" / "slabs.svg"
+PICTURE = Path(__file__).parents[1] / "docs/pictures/slabs.svg"
 MEMORY_BYTES = 3 << 30
 LINES = (range(MIN_WIDTH, 17), range(17, DEFAULT.narrow_width + 1))  # the widths in each
 GAP, LABEL_ROWS, PIXELS = 3, 5, 3.4  # cells between slabs and above them, and the size of a cell

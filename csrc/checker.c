@@ -1,5 +1,5 @@
-/* Checks a certificate that no still life beats a bound. docs/certificates.md has the format, and
- * the argument that the steps are sound.
+/* Checks a certificate that no still life beats a bound. docs/reference/certificates.md has the
+ * format, and the argument that the steps are sound.
  *
  *     cc -O2 checker.c -o checker && ./checker FILE        (- is standard input)
  *
@@ -1083,7 +1083,7 @@ static Table top_rows(Int radius, Int most, Int most_through)
 }
 
 /* Stops unless every pattern costs more than the slack. The numbers of the stages are those in
- * docs/certificates.md. */
+ * docs/reference/certificates.md. */
 static void sweep_narrow(void)
 {
     Int links = width + height - (breadth = lesser(width, height)) + 2;

@@ -1,4 +1,4 @@
-"""A second checker of certificates, written from docs/certificates.md: python checker.py FILE
+"""A second checker of certificates, from docs/reference/certificates.md: python checker.py FILE
 
 It is plain and slow, and has no limits. If the certificate is valid, it prints the claim and exits
 with 0.

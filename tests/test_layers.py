@@ -1,4 +1,4 @@
-"""The package is laid out as docs/architecture.md says, and imports point down its tables."""
+"""The package is laid out as docs/explanation/architecture.md says, and imports point down."""
 
 import ast
 import re
@@ -31,7 +31,7 @@ def imports():
 
 def depths(folder):
     """The row of each entry in a folder's table."""
-    page = (ROOT / "docs" / "architecture.md").read_text()
+    page = (ROOT / "docs/explanation/architecture.md").read_text()
     table = page.split(f"| in `{folder.name}/` |")[1].split("\n\n")[0]
     rows = re.findall(r"^\|([^|]*)\|", table, re.M)
     return {
@@ -95,7 +95,7 @@ def test_only_the_tools_of_heuristics_import_them():
 
 
 def test_the_page_shows_the_portfolio():
-    page = (ROOT / "docs" / "architecture.md").read_text()
+    page = (ROOT / "docs/explanation/architecture.md").read_text()
     table = page.split("| tool |")[1].split("\n\n")[0]
     assert re.findall(r"^\| ([a-z ]+) \|", table, re.M) == [row.name for row in PORTFOLIO]
 

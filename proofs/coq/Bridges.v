@@ -1,5 +1,5 @@
 (** Where a bridge lies in the box, and why it stands for the windows that it owns, however far the
-    box is stretched. This follows "Bridges" and "Families" in docs/certificates.md. *)
+    box is stretched. This follows "Bridges" and "Families" in docs/reference/certificates.md. *)
 From StillLife Require Export Cuts Crossings.
 
 Section Line.

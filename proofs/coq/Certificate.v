@@ -1,5 +1,5 @@
 (** A certificate as data. Nothing in it is trusted.
-    docs/certificates.md says what each part means. *)
+    docs/reference/certificates.md says what each part means. *)
 From StillLife Require Export Statement.
 
 (** One direction of the box. In a certificate for a single box, all but [side] are 0. *)

@@ -1,5 +1,5 @@
 (** Windows and their costs. Whatever the flows, a pattern's total cost tells its population.
-    This follows the section "Costs" of docs/certificates.md. *)
+    This follows the section "Costs" of docs/reference/certificates.md. *)
 From StillLife Require Export Sums.
 
 (** The nine cells of a window, in reading order. *)

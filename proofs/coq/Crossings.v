@@ -1,5 +1,5 @@
 (** The step [cross], which moves costs from a table into a bridge, and out of its other end.
-    The numbers are those of the list under "Bridges" in docs/certificates.md. *)
+    The numbers are those of the list under "Bridges" in docs/reference/certificates.md. *)
 From StillLife Require Export Links.
 
 (** What never changes in a bridge. Each function takes an end first. *)

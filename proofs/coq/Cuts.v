@@ -1,5 +1,5 @@
 (** How the certificate's box lies in a stretched one. New lines go in at the cut of each axis.
-    This follows "The bound" under "Families" in docs/certificates.md. *)
+    This follows "The bound" under "Families" in docs/reference/certificates.md. *)
 From StillLife Require Export Certificate Costs.
 
 (** Where line [z] is after [times] stretches. *)

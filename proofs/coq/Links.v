@@ -1,5 +1,5 @@
 (** A bridge's links, and lower bounds for the paths along them.
-    This follows the section "Bridges" of docs/certificates.md, for a bridge along one edge.
+    This follows "Bridges" in docs/reference/certificates.md, for a bridge along one edge.
 
     An end is a boolean: [false] is end 0, and [true] is end 1. *)
 From StillLife Require Export Nodes.

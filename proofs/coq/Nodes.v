@@ -1,5 +1,5 @@
 (** The tree of a bridge's nodes, with an amount at each.
-    This follows the section "Bridges" of docs/certificates.md.
+    This follows the section "Bridges" of docs/reference/certificates.md.
 
     Two rows of a pattern are a [route] through such a tree: a pair of cells for each column. *)
 From StillLife Require Export Tables.

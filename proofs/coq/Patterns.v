@@ -1,5 +1,5 @@
 (** The certificate's pattern is a still life, and so is each stretched copy of it.
-    This follows "The pattern" under "Families" in docs/certificates.md. *)
+    This follows "The pattern" under "Families" in docs/reference/certificates.md. *)
 From Coq Require Import FMapPositive.
 From StillLife Require Export Certificate Costs.
 

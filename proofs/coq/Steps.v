@@ -1,5 +1,6 @@
-(** Taking a certificate's steps. Each keeps the invariant of docs/certificates.md: a pattern that
-    beats the bound has a row in every table, and those rows and its bridges cost at most the slack.
+(** Taking a certificate's steps. Each keeps the invariant of docs/reference/certificates.md:
+    a pattern that beats the bound has a row in every table, and those rows and its bridges
+    cost at most the slack.
 
     A step that makes no sense is skipped, which can only make the check fail. *)
 From Coq Require Import FMapPositive.

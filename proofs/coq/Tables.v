@@ -1,5 +1,5 @@
 (** Tables, and the steps [join], [pass] and [half] on them.
-    This follows the section "Steps" of docs/certificates.md.
+    This follows the section "Steps" of docs/reference/certificates.md.
 
     A table is a decision tree whose variables rise along each path. That order, and the choice of
     which variables to drop, decide how fast and how strong a step is, but no proof uses them. *)

@@ -3,7 +3,7 @@
 After its first rows the sweep forgets how many it has taken, so each state is held once, and the
 work is the same for any length. It keeps the states whose labels are within a *radius* of about
 half the budget. Every pattern within the budget is then a path through those states, one *crossing*
-link, and a path back through them upside down. docs/narrow.md proves that.
+link, and a path back through them upside down. docs/reference/certificates.md proves that.
 """
 
 from collections.abc import Generator, Iterator

@@ -28,7 +28,7 @@ MAX_PERIOD = 10_000  # that a certificate can state
 
 @dataclass(frozen=True)
 class NarrowProof:
-    """What a checker needs to repeat a sweep. docs/certificates.md explains each number.
+    """What a checker needs to repeat a sweep. docs/reference/certificates.md explains each number.
 
     No pattern costs less than `cost` twelfths. The other amounts are in the strips' units.
     """

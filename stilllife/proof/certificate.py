@@ -1,4 +1,4 @@
-"""Writes a certificate, in the format of docs/certificates.md."""
+"""Writes a certificate, in the format of docs/reference/certificates.md."""
 
 from collections.abc import Iterator
 

@@ -1,6 +1,7 @@
 """Turns the certificate of one long box into that of a family, by saying where the box stretches.
 
-docs/certificates.md has the conditions. Nothing here is trusted, since the checker tests them all.
+docs/reference/certificates.md has the conditions. Nothing here is trusted, since the checker
+tests them all.
 """
 
 import math

@@ -1,4 +1,4 @@
-"""A folder from which a run can go on. docs/long-runs.md describes the format.
+"""A folder from which a run can go on. docs/reference/files.md describes the format.
 
 Arrays are appended to files and synced, and only then does a new manifest, which names them, take
 the old one's place. So whenever the process dies, the manifest on disk describes a whole state.

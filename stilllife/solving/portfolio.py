@@ -2,7 +2,7 @@
 
 A row's `applies`, `share` and `delay` read the puzzle's `Traits`, and their numbers are in
 `tuning.py`. Of tools whose clocks are equal, the one higher in the table goes first. A tool's
-module is imported at its first turn. docs/architecture.md shows how to add one.
+module is imported at its first turn. docs/explanation/architecture.md shows how to add one.
 """
 
 from stilllife.solving.context import PortfolioRow

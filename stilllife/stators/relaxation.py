@@ -2,7 +2,8 @@
 
 Every window that it holds is a true constraint of the problem, over variables anywhere on the
 surface. Leaving the others out can only lower the least cost. So its bound needs no box, and a
-cheapest model that breaks no window at all is optimal. docs/stators.md has the argument in full.
+cheapest model that breaks no window at all is optimal. docs/explanation/stators-and-wcsp.md has
+the argument in full.
 
 Windows that share no variable are solved apart, as *parts*. The catalysts of a large gun seldom
 meet, so the time grows in step with their number. Parts merge when a new window joins them.

@@ -1,5 +1,6 @@
-"""Join and pass, exactly as docs/certificates.md defines them. tables.py says why they are sound.
+"""Join and pass, exactly as docs/reference/certificates.md defines them.
 
+tables.py says why they are sound.
 A step returns early if the run is stopped, so the caller must check before it reads on.
 """
 

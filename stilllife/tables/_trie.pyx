@@ -1,4 +1,4 @@
-"""A bridge's tries, and paths through them, as docs/certificates.md defines them.
+"""A bridge's tries, and paths through them, as docs/reference/certificates.md defines them.
 
 A *link* is some columns of three rows, and joins two *nodes*: those columns of its first two rows
 and of its last two. Nodes form a tree, with four children for the next column. An array of values

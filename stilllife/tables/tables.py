@@ -9,8 +9,8 @@ to at most the slack.* Costs are never negative, so such a row costs no more tha
 - After each, the least cost of the table that grew costlier comes out of it and out of the slack.
 
 So an empty table or a negative slack shows that no pattern is within the budget. A table is named
-after its first window. docs/certificates.md defines the steps to the letter, and the checkers
-compute the same tables from that.
+after its first window. docs/reference/certificates.md defines the steps to the letter, and the
+checkers compute the same tables from that.
 """
 
 from __future__ import annotations

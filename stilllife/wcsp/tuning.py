@@ -2,8 +2,8 @@
 
 Work is counted in table entries that the search reads; 100 to 300 million take a second. What one
 operation counts for is a fact about its code, and stands beside that code. The problems named here
-are those of docs/wcsp-results.md and of bench/test_large_networks.py. No value here affects whether
-an answer is right.
+are those of docs/reference/results.md and of bench/test_large_networks.py. No value here
+affects whether an answer is right.
 """
 
 # The schedule of `auto`.

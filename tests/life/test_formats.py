@@ -44,7 +44,7 @@ def test_rle_holds_the_cells_in_its_shortest_form(cells):
 def test_the_patterns_in_the_docs_are_what_the_results_say(path):
     pattern, n = stilllife.Pattern(decode(path.read_text())), int(path.stem)
     assert (pattern.width, pattern.height, pattern.is_still_life()) == (n, n, True)
-    assert f"| {n} | {pattern.population} |" in (DOCS / "results.md").read_text()
+    assert f"| {n} | {pattern.population} |" in (DOCS / "reference/results.md").read_text()
 
 
 def test_rle_examples():

@@ -35,7 +35,8 @@ def theorem(*arguments):
 
 
 def test_the_docs_state_the_formula_that_the_certificates_claim(scripts, claims):
-    formula, page = scripts.formula.derive(claims), (ROOT / "docs/theorem.md").read_text("utf-8")
+    formula = scripts.formula.derive(claims)
+    page = (ROOT / "docs/explanation/theorem.md").read_text("utf-8")
     assert (str(formula.area), str(formula.side), set(formula.shortfall)) == (
         "1/2",
         "17/27",

@@ -1,4 +1,4 @@
-"""Each step of the argument in docs/stators.md is needed, and the tests notice if it is broken."""
+"""The tests notice a break in any step of the argument in docs/explanation/stators-and-wcsp.md."""
 
 import inspect
 import sys

@@ -1,4 +1,4 @@
-"""Bounds from the border, by a ring of tables that grows inwards. See docs/large.md."""
+"""Bounds from the border, by a ring of tables that grows inwards. See docs/explanation/large.md."""
 
 from itertools import chain
 

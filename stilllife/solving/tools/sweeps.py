@@ -1,4 +1,4 @@
-"""Sweeps down the rows, which both find patterns and prove bounds. See docs/sweep.md."""
+"""Sweeps down the rows, which find patterns and prove bounds. See docs/explanation/solver.md."""
 
 import math
 
