@@ -13,7 +13,7 @@ needs = $(BIN)/python -c "import tomllib; project = tomllib.load(open('pyproject
 	print(*project['dependencies'], *project['optional-dependencies']['$(1)'], sep='\n')"
 
 .PHONY: run build test test-slow lint sanitize sanitize-threads portable oldest differential
-.PHONY: bench compare paper results slabs networks dist clean
+.PHONY: bench compare paper results slabs pictures networks dist clean
 .PHONY: theorem coq proofs
 .PHONY: wheels linux-wheel windows-wheel test-wheel test-windows lint-windows
 
@@ -80,7 +80,7 @@ oldest: build
 	PYTHONPATH=$$PWD build/oldest/bin/python -m pytest $(PARALLEL)
 
 bench: build .venv/has-bench
-	$(BIN)/python -m pytest bench $(ARGS)
+	$(BIN)/python -m pytest bench --write-tables $(ARGS)
 
 paper: build .venv/has-bench
 	$(SCRIPT) bench/paper.py $(ARGS)
@@ -90,6 +90,9 @@ results: build .venv/has-bench
 
 slabs: build
 	$(SCRIPT) bench/slabs.py
+
+pictures: build
+	$(BIN)/python docs/pictures/draw.py
 
 networks: build .venv/has-bench
 	$(SCRIPT) bench/networks.py $(ARGS)

@@ -1,9 +1,11 @@
-"""Solves and certifies boards of every size, and writes docs/results.tsv and its plot.
+"""Solves and certifies boards of every size, and writes docs/results.tsv, its tables and its plot.
 
-    python bench/large.py [--only squares,wide] [--missing] [--minutes M]
+    python bench/large.py [--only squares,wide] [--resume] [--minutes M]
 
 Each board is one run of the command, which is told nothing but its size and a time limit. Published
 values are only read here, to stand beside ours.
+
+The data file gains each row as it comes. A table is written once all its boards have been measured.
 
 A wrong answer stops it at once. A board that is not proved makes it fail at the end, unless that
 board is one of the `UNPROVED_WIDTHS`.
@@ -19,17 +21,34 @@ import time
 from pathlib import Path
 
 import answers
+import pages
 import process
 import reference
+import summaries
 
 import stilllife
+from stilllife.runtime import files
 
-TABLE = Path(__file__).parents[1] / "docs" / "results.tsv"
+TABLE = pages.ROOT / "docs/results.tsv"
 TIME_LIMIT = 80  # of which the search has 60, and the certificate the rest
 MAX_SIDE = 10_000
 # The long boxes in the set "narrow" that are known not to be proved in the time limit.
 UNPROVED_WIDTHS = {28, 31, 44}
 MAX_GAP = 0.005  # the share of its bound by which the pattern of one of those may fall short
+# The rows of the two tables. Each has a label, a set of boards, and a range of their widths.
+BOX_GROUPS = [
+    ("every square to 100x100", "squares", 1, 100),
+    ("larger squares, to 10,000x10,000", "squares", 101, MAX_SIDE),
+    ("random boxes, both sides from 60 to 10,000", "wide", 60, MAX_SIDE),
+    ("a random long box of each width to 59", "narrow", 1, 59),
+]
+CONNECTED_GROUPS = [
+    ("every square to 25x25", "connected", 1, 25),
+    ("every square from 26 to 50", "connected", 26, 50),
+    ("every square from 51 to 100", "connected", 51, 100),
+    ("1000x1000", "connected", 1000, 1000),
+    ("each width to 12, 100 long", "connected oblongs", 1, 12),
+]
 
 
 def boards():
@@ -102,32 +121,93 @@ def plot(rows):
         axes.plot(sides, seconds, "x" if name == "not proved" else ".", markersize=4, label=name)
     axes.set(xscale="log", yscale="log", xlabel="square root of the area", ylabel="seconds")
     axes.legend(frameon=False)
-    figure.savefig(TABLE.parent / "pictures/results.svg", metadata={"Date": None, "Creator": None})
+    figure.savefig(pages.PICTURES / "results.svg", metadata={"Date": None, "Creator": None})
+
+
+def members(rows, group):
+    """Return the rows that belong to a group, each with the figures that `summaries` reads."""
+    _, name, least, most = group
+    chosen = []
+    for row in rows:
+        oblong = row["set"] == "connected" and row["width"] != row["height"]
+        if row["set"] + " oblongs" * oblong == name and least <= int(row["width"]) <= most:
+            figures = {key: int(row[key]) for key in ("live", "bound", "mib")}
+            figures |= {
+                "name": "{width}x{height}".format_map(row),
+                "seconds": float(row["seconds"]),
+            }
+            chosen.append(row | figures)
+    return chosen
+
+
+def tables(rows, groups):
+    """Return the table of these groups of boards, and then the boards that lack a proof."""
+    lines, everything = [], []
+    for group in groups:
+        everything += (chosen := members(rows, group))
+        certified = [row for row in chosen if summaries.is_proved(row) and row["proof_kib"]]
+        largest = max((int(row["proof_kib"]) for row in certified), default=None)
+        slowest = max((float(row["check_seconds"]) for row in certified), default=None)
+        lines.append(
+            [group[0], *summaries.board_figures(chosen), *map(pages.number, (largest, slowest))]
+        )
+    header = ["boards", *summaries.BOARD_COLUMNS, "largest certificate, KiB", "slowest check, s"]
+    text = f"{pages.table(header, lines)}\n{summaries.unproved_table(everything)}"
+    bare = [row["name"] for row in everything if summaries.is_proved(row) and not row["proof_kib"]]
+    return text + f"\nProved, but not certified: {', '.join(bare)}.\n" * bool(bare)
+
+
+def headline(rows):
+    """Return the first columns of the table of boxes, for the README."""
+    lines = [[group[0], *summaries.board_figures(members(rows, group))[:3]] for group in BOX_GROUPS]
+    return pages.table(["boards", *summaries.BOARD_COLUMNS[:3]], lines)
+
+
+def write_tables(journal, names):
+    """Write each table whose boards are all in the journal. `names` has those of each set."""
+    boxes = [name for each in ("squares", "wide", "narrow") for name in names[each]]
+    for part, groups, needed in [
+        ("boxes", BOX_GROUPS, boxes),
+        ("connected", CONNECTED_GROUPS, names["connected"]),
+    ]:
+        if all(name in journal for name in needed):
+            rows, caption = [journal[name] for name in needed], journal.caption(needed)
+            pages.replace(pages.RESULTS, part, f"{tables(rows, groups)}\n{caption}")
+            if groups is BOX_GROUPS:
+                pages.replace(pages.README, "headline", f"{headline(rows)}\n{caption}")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", default=",".join(boards()), help="some of the sets")
-    parser.add_argument("--missing", action="store_true", help="keep the rows that are there")
+    parser.add_argument("--resume", action="store_true", help=pages.RESUME_HELP)
     parser.add_argument("--minutes", type=float, default=math.inf, help="start no board after this")
     request = parser.parse_args()
     end = time.monotonic() + 60 * request.minutes
     old = csv.DictReader(TABLE.read_text().splitlines() if TABLE.exists() else [], delimiter="\t")
-    rows = {(row["set"], int(row["width"]), int(row["height"])): row for row in old}
-    keys = [(name, *size) for name, sizes in boards().items() for size in sizes]
-    missed = []
-    for key in keys:
-        wanted = key[0] in request.only.split(",") and not (request.missing and key in rows)
-        if wanted and time.monotonic() < end:
-            rows[key] = row = measured(*key)
-            if not close_enough(row):
-                missed.append("{} {}x{}".format(*key))
+    rows = {"{set} {width}x{height}".format_map(row): row for row in old}
+    names = {
+        kind: {"{} {}x{}".format(kind, *size): (kind, *size) for size in sizes}
+        for kind, sizes in boards().items()
+    }
+    every = {name: key for each in names.values() for name, key in each.items()}
+    wanted = [name for name, key in every.items() if key[0] in request.only.split(",")]
+    journal = pages.Journal("results")
+    journal.forget([] if request.resume else wanted)
+    for name in wanted:
+        if name not in journal and time.monotonic() < end:
+            journal[name] = row = measured(*every[name])
             differs = row["published"] not in ("", row["live"])
             print(*row.values(), "differs from the published value" * differs, flush=True)
-            lines = [row, *(rows[each].values() for each in keys if each in rows)]
-            TABLE.write_text("".join("\t".join(line) + "\n" for line in lines))
+        if name in journal:
+            rows[name] = journal[name]
+            lines = [rows[name], *(rows[each].values() for each in every if each in rows)]
+            files.write_atomically(TABLE, "".join("\t".join(line) + "\n" for line in lines))
     plot(rows.values())
-    if missed:
+    write_tables(journal, names)
+    if left := [name for name in wanted if name not in journal]:
+        print(f"{len(left)} boards are left: go on with --resume")
+    if missed := [name for name in wanted if name in journal and not close_enough(rows[name])]:
         sys.exit(f"not proved, or too far from the bound: {', '.join(missed)}")
 
 

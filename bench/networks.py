@@ -1,6 +1,6 @@
 """Figure 9 of the 2005 paper, and other solvers beside `auto`, on a folder of problems.
 
-    python bench/networks.py FOLDER [--output FILE] [--resume FILE]
+    python bench/networks.py FOLDER [--resume]
 
 It takes the files in subfolders too, and adds those of `generators.py`.
 Each run is a process of its own. Its time includes reading the file, and leaves out Python's start
@@ -19,6 +19,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import pages
 from generators import generated
 
 from stilllife import InputError, wcsp
@@ -36,7 +37,6 @@ LIMITS = {"auto": 60, "toulbar2": 20, "RC2": 10, "CP-SAT": 10, **dict.fromkeys(P
 RIVALS = {"toulbar2": "wcsp cnf wcnf uai cfn", "RC2": "cnf wcnf", "CP-SAT": "wcsp cnf wcnf"}
 IMPORTS = {"toulbar2": "pytoulbar2", "RC2": "pysat.examples.rc2", "CP-SAT": "cpsat"}
 GRACE_SECONDS = 0.1  # added to both times before the worst ratio is taken
-START, END = "<!-- table -->\n", "<!-- end of table -->\n"
 
 
 def optimum(solver, path):
@@ -116,21 +116,19 @@ def measure(path, scratch):
 
 def table(results, solvers):
     """Return a Markdown table of these solvers' times."""
-    lines = [["file", "optimum", *solvers, "auto, MB"], [":---", *["---:"] * (len(solvers) + 2)]]
+    rows = []
     for name, runs in results.items():
-        best = runs["auto"][0]
+        best = "not proved" if runs["auto"][0] is None else runs["auto"][0]
         cells = [name, f"{best:.6f}" if isinstance(best, float) else best]
         times = [runs.get(solver, (None, ""))[1] for solver in solvers]
         cells += [f"{each:.3f}" if isinstance(each, float) else each for each in times]
-        lines.append([*cells, runs["auto"][2]])
-    return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+        rows.append([*cells, runs["auto"][2] or ""])
+    return pages.table(["file", "optimum", *solvers, "auto, MB"], rows)
 
 
-def report(results):
-    """Return the generated part of the page: the summary and the two tables."""
-    figure = {name: runs for name, runs in results.items() if "NC*" in runs}
-    others = {name: runs for name, runs in results.items() if name not in figure}
-    summary = []
+def summary(results):
+    """Return the table that sets `auto` beside each other solver, over all the files."""
+    rows = []
     for rival in RIVALS:
         tried = [runs for runs in results.values() if rival in runs]
         both = [runs for runs in tried if None not in (runs[rival][0], runs["auto"][0])]
@@ -138,40 +136,40 @@ def report(results):
         solved = [sum(runs[name][0] is not None for runs in tried) for name in (rival, "auto")]
         mean = f"{statistics.geometric_mean(ratios):.2f}" if ratios else ""
         graced = [(r["auto"][1] + GRACE_SECONDS) / (r[rival][1] + GRACE_SECONDS) for r in both]
-        worst = f"{max(graced):.2f}" if graced else ""
-        summary.append(f"| {' | '.join(map(str, [rival, len(tried), *solved, mean, worst]))} |\n")
-    return (
-        "## Summary\n\nThe ratios are our time over its time, on the files that both prove.\n"
-        f"The mean is geometric. For the worst, {GRACE_SECONDS} s is added to both times.\n\n"
-        "| other solver | files | it proves | `auto` proves | mean ratio | worst ratio |\n"
-        f"| :--- | ---: | ---: | ---: | ---: | ---: |\n{''.join(summary)}\n"
-        f"## Figure 9\n\n{table(figure, [*PAPER, 'auto', *RIVALS])}\n"
-        f"## Other files\n\n{table(others, ['auto', *RIVALS])}"
-    )
+        rows.append([rival, len(tried), *solved, mean, f"{max(graced):.2f}" if graced else ""])
+    header = ["other solver", "files", "it proves", "`auto` proves", "mean ratio", "worst ratio"]
+    return pages.table(header, rows)
+
+
+def write_tables(results, caption):
+    """Write Figure 9 on the paper's page, and the summary and the other files on the results."""
+    figure = {name: runs for name, runs in results.items() if "NC*" in runs}
+    others = {name: runs for name, runs in results.items() if name not in figure}
+    if figure:
+        text = f"{table(figure, [*PAPER, 'auto', *RIVALS])}\n{caption}"
+        pages.replace(pages.PAPER, "figure 9", text)
+    text = f"{summary(results)}\n{table(others, ['auto', *RIVALS])}\n{caption}"
+    pages.replace(pages.RESULTS, "networks", text)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
-    default = Path(__file__).parents[1] / "docs/reference/results.md"
-    parser.add_argument("--output", type=Path, default=default)
-    parser.add_argument("--resume", type=Path, help="keeps each file's times, for a run cut short")
+    parser.add_argument("--resume", action="store_true", help=pages.RESUME_HELP)
     request, kinds = parser.parse_args(), RIVALS["toulbar2"].split()
     paths = [p for p in request.folder.rglob("*") if files.plain_suffix(p) in kinds]
+    if not paths:
+        parser.error(f"there is no problem file under {request.folder}")
     named = {str(path.relative_to(request.folder)): path for path in sorted(paths)}
-    resumed = request.resume and request.resume.exists()
-    results = json.loads(request.resume.read_text()) if resumed else {}
+    journal = pages.Journal("networks")
+    journal.forget([] if request.resume else list(journal.entries))
     with tempfile.TemporaryDirectory() as scratch:
         for name, problem in generated():
             problem.save(named.setdefault(f"generated/{name}", Path(scratch, name)))
         for name, path in named.items():
-            if name not in results and (runs := measure(path, Path(scratch))):
-                results[name] = runs
-                if request.resume:
-                    files.write_atomically(request.resume, json.dumps(results))
-    old = request.output.read_text() if request.output.exists() else START + END
-    text = old.partition(START)[0] + START + report(results) + END + old.partition(END)[2]
-    request.output.write_text(text)
+            if name not in journal:
+                journal[name] = measure(path, Path(scratch))
+    write_tables({name: journal[name] for name in named if journal[name]}, journal.caption(named))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Regenerates Figures 4 and 6 of Larrosa, Morancho and Niso (JAIR 23, 2005), with a plot.
 
-    python bench/paper.py [--output FOLDER]
+    python bench/paper.py [--resume]
 
 Each method runs in a process of its own, on growing boards. Every answer is checked against the
 known values. The series in `MAY_STOP` go on until they miss their time limit twice, and any other
@@ -8,11 +8,11 @@ that misses it fails the run.
 """
 
 import argparse
-from pathlib import Path
 
 import answers
 import cpsat
 import matplotlib.pyplot as plt
+import pages
 import process
 import reference
 
@@ -44,36 +44,44 @@ PAPER = {
 }
 
 
-def measure():
-    """Return every run's result as [series][n], with None for one that ran out of time."""
+def measured(name, n):
+    """Run one series on one board, and check the answer. Return None if it ran out of time."""
+    arguments, _, limit = SERIES[name]
+    if arguments is None:
+        live, seconds = cpsat.prove(n, limit)
+        result = {"status": live and "optimal", "live": live, "seconds": seconds}
+    else:
+        result = process.run(*arguments, n, "--time-limit", limit)
+    finished = result["status"] == "optimal" and result.get("count", 0) is not None
+    print(name, n, f"{result['seconds']:.2f} s" if finished else "stopped", flush=True)
+    assert finished or name in MAY_STOP, f"{name} did not finish n = {n} in {limit} s"
+    live = reference.square(n, "mirror_live" if name == "SSL" else "proved_live")
+    if arguments is None:
+        assert result["live"] in (live, None)
+    elif finished:
+        answers.check_proved(result, live)
+        if arguments[0] == "count":
+            assert result["count"] == reference.square(n, "optimal_patterns")
+    else:
+        answers.check_near(result, live, live, max_gap=1)
+    return result if finished else None
+
+
+def measure(journal):
+    """Return every run's result as [series][n], making those that the journal lacks."""
     results = {name: {} for name in SERIES}
-    for name, (arguments, sizes, limit) in SERIES.items():
+    for name, (_, sizes, _) in SERIES.items():
         for n in sizes:
             if list(results[name].values()).count(None) == 2:
                 break
-            if arguments is None:
-                live, seconds = cpsat.prove(n, limit)
-                result = {"status": live and "optimal", "live": live, "seconds": seconds}
-            else:
-                result = process.run(*arguments, n, "--time-limit", limit)
-            finished = result["status"] == "optimal" and result.get("count", 0) is not None
-            results[name][n] = result if finished else None
-            print(name, n, f"{result['seconds']:.2f} s" if finished else "stopped", flush=True)
-            assert finished or name in MAY_STOP, f"{name} did not finish n = {n} in {limit} s"
-            live = reference.square(n, "mirror_live" if name == "SSL" else "proved_live")
-            if arguments is None:
-                assert result["live"] in (live, None)
-            elif finished:
-                answers.check_proved(result, live)
-                if arguments[0] == "count":
-                    assert result["count"] == reference.square(n, "optimal_patterns")
-            else:
-                answers.check_near(result, live, live, max_gap=1)
+            if (key := f"{name} {n}") not in journal:
+                journal[key] = measured(name, n)
+            results[name][n] = journal[key]
     return results
 
 
 def tables(results):
-    """Return the text of docs/paper.md."""
+    """Return the tables of the two figures, by the names of their parts of docs/paper.md."""
 
     def column(name, field="seconds", form="{:.2f}"):
         def cell(n):
@@ -90,9 +98,8 @@ def tables(results):
         return lambda n: f"{PAPER[name][n]:,.0f}" if n in PAPER[name] else ""
 
     def table(sizes, columns):
-        lines = [["n", *columns], ["---:"] * (len(columns) + 1)]
-        lines += [[str(n), *(cell(n) for cell in columns.values())] for n in sizes]
-        return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+        rows = [[n, *(cell(n) for cell in columns.values())] for n in sizes]
+        return pages.table(["n", *columns], rows, left=0)
 
     whole = "{:,}"
     figure_4 = {
@@ -111,15 +118,10 @@ def tables(results):
         "the paper's HYB": paper("HYB"),
         **{name: column(name) for name in SERIES if name.startswith("no ") or name == "sweep"},
     }
-    return (
-        "# The paper's figures, measured again\n\n"
-        "Written by `make paper`. Times are seconds from single runs, without Python's start,\n"
-        f"on {process.processor()}. The paper's are on a 2 GHz Pentium 4.\n"
-        "[classic.md](classic.md) explains the methods.\n\n"
-        "![Time against board size for each method](paper.svg)\n\n"
-        f"## Figure 4: bucket elimination\n\n{table(range(5, 15), figure_4)}\n"
-        f"## Figure 6: the hybrid and its ablations\n\n{table(SERIES['SSL'][1], figure_6)}"
-    )
+    return {
+        "figure 4": table(range(5, 15), figure_4),
+        "figure 6": table(SERIES["SSL"][1], figure_6),
+    }
 
 
 def plot(results, path):
@@ -144,11 +146,13 @@ def plot(results, path):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--output", type=Path, default=Path(__file__).parents[1] / "docs")
-    folder = parser.parse_args().output
-    results = measure()
-    (folder / "paper.md").write_text(tables(results))
-    plot(results, folder / "pictures/paper.svg")
+    parser.add_argument("--resume", action="store_true", help=pages.RESUME_HELP)
+    journal = pages.Journal("paper")
+    journal.forget([] if parser.parse_args().resume else list(journal.entries))
+    results = measure(journal)
+    for name, text in tables(results).items():
+        pages.replace(pages.PAPER, name, f"{text}\n{journal.caption(journal.entries)}")
+    plot(results, pages.PICTURES / "paper.svg")
 
 
 if __name__ == "__main__":

@@ -35,3 +35,9 @@ def run(*arguments, prelude=""):
     assert done.returncode in (0, 3), done.stderr
     peak_mib = int(done.stderr.split()[-1]) // 1024
     return {**json.loads(done.stdout), "wall_seconds": seconds, "peak_mib": peak_mib}
+
+
+def board(name, result):
+    """Return what the tables of the results page need of one run on a board."""
+    figures = {"live": result["live"], "bound": result["bound"], "mib": result["peak_mib"]}
+    return {"name": name, "seconds": result["wall_seconds"], **figures}

@@ -1,12 +1,12 @@
 """Finds the densest endless strip of each narrow width, and draws their slabs: `make slabs`.
 
-It writes docs/pictures/slabs.svg, and prints the table of docs/explanation/solver.md.
+It writes docs/pictures/slabs.svg, and its table in docs/reference/results.md.
 """
 
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
+import pages
 
 from stilllife import Pattern
 from stilllife.life.board import Board
@@ -19,7 +19,7 @@ from stilllife.runtime.control import Control, usable_cores
 from stilllife.solving.models.scale import costs_for
 from stilllife.solving.tuning import DEFAULT
 
-PICTURE = Path(__file__).parents[1] / "docs/pictures/slabs.svg"
+PICTURE = pages.PICTURES / "slabs.svg"
 MEMORY_BYTES = 3 << 30
 LINES = (range(MIN_WIDTH, 17), range(17, DEFAULT.narrow_width + 1))  # the widths in each
 GAP, LABEL_ROWS, PIXELS = 3, 5, 3.4  # cells between slabs and above them, and the size of a cell
@@ -69,17 +69,22 @@ def picture(slabs):
 
 
 def main():
-    control, slabs = Control(usable_cores(), MEMORY_BYTES), {}
-    print("| width | live cells a row | density | waste a row, in twelfths | rows in the slab |")
-    print("|---:|---:|---:|---:|---:|")
+    control, slabs, rows = Control(usable_cores(), MEMORY_BYTES), {}, []
     for width in (width for line in LINES for width in line):
         slabs[width] = slab = slab_of(width, control)
         assert is_still_for_ever(slab)
         live = Fraction(int(slab.sum()), len(slab))
         waste = 6 * (width + 2) - 12 * live
-        print(
-            f"| {width} | {live} | {float(live / width):.4f} | {waste} | {len(slab)} |", flush=True
-        )
+        rows.append([width, live, f"{float(live / width):.4f}", waste, len(slab)])
+        print(*rows[-1], flush=True)
+    header = [
+        "width",
+        "live cells a row",
+        "density",
+        "waste a row, in twelfths",
+        "rows in the slab",
+    ]
+    pages.replace(pages.RESULTS, "slabs", pages.table(header, rows, left=0))
     PICTURE.write_text(picture(slabs))
 
 

@@ -18,17 +18,25 @@ def test_long_runs(benchmark, record, tmp_path):
         assert result["count"] == PATTERNS, result["stats"]
         return result
 
+    def add_row(name, result, ratio):
+        stats = result["stats"]
+        row = {"name": name, "seconds": result["wall_seconds"], "ratio": ratio}
+        row |= {"mib": result["peak_mib"], "billion_states": stats["states"] / 1e9}
+        for kind in ("spilled", "shuffled"):
+            row[f"{kind}_gb"] = stats.get(f"{kind}_bytes", 0) / 1e9 or None
+        rows.append(row)
+
     def compared(name, result):
         plain.append(counted())
         around = (plain[-2]["wall_seconds"] + plain[-1]["wall_seconds"]) / 2
-        shown = {k: v for k, v in result["stats"].items() if k.endswith("_bytes") or k == "states"}
-        record(run=name, plain_seconds=around, ratio=result["wall_seconds"] / around, **shown)
-        record(peak_mib=result["peak_mib"], plain_peak_mib=plain[-1]["peak_mib"])
+        add_row(name, result, result["wall_seconds"] / around)
 
-    plain = [benchmark.pedantic(counted, rounds=1)]
-    compared("checkpoint", counted("--checkpoint", tmp_path / "saved"))
+    plain, rows = [benchmark.pedantic(counted, rounds=1)], []
+    add_row("plain", plain[0], None)
+    compared("with `--checkpoint`", counted("--checkpoint", tmp_path / "saved"))
     shutil.rmtree(tmp_path / "saved")
-    compared("quarter memory", counted("--memory-limit", f"{plain[0]['peak_mib'] // 4}M"))
+    quarter = f"{plain[0]['peak_mib'] // 4}M"
+    compared("with a quarter of the memory", counted("--memory-limit", quarter))
     with distributed.LocalCluster(
         n_workers=2,
         threads_per_worker=1,
@@ -37,4 +45,5 @@ def test_long_runs(benchmark, record, tmp_path):
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
     ) as cluster:
         result = counted("--scheduler", cluster.scheduler_address)
-    compared("two workers", result)
+    compared("on two one-thread workers", result)
+    record(runs=rows)

@@ -1,6 +1,6 @@
 """Long boxes up to 59 wide, each proved and certified as a whole process, and then checked.
 
-A wrong or unproved answer fails. A missed target for time or memory is named among the figures.
+A wrong or unproved answer fails. The tables name it, and any box that misses a target.
 """
 
 import random
@@ -11,8 +11,9 @@ import pytest
 
 import stilllife
 
-# The widest box of each group, and its targets in seconds and MiB.
-TARGETS = ((20, 3, 300), (24, 15, 1024), (26, 90, 2048), (59, 15, 1024))
+# The least and the greatest width of each group, and its targets in seconds and MiB.
+TARGETS = [(1, 20, 3, 300), (21, 24, 15, 1024), (25, 26, 90, 2048)]
+TARGETS += [(27, 32, 15, 1024), (33, 59, 15, 1024)]
 PATIENCE = 4  # times its target, after which a box counts as unproved
 CHECK_RATIO = 2  # a check should take no longer than this many solves
 
@@ -33,24 +34,27 @@ def lengths_of(width):
 
 def measured(size, folder):
     """Return the figures of one box, having checked its answer and its certificate."""
-    _, seconds, mib = next(target for target in TARGETS if size[0] <= target[0])
+    first, last, seconds, mib = next(target for target in TARGETS if size[0] <= target[1])
     name, path = "{}x{}".format(*size), folder / "{}x{}.txt".format(*size)
     result = process.run(name, "--certificate", path, "--time-limit", PATIENCE * seconds)
+    board = process.board(name, result)
+    board |= {"widths": f"{first} to {last}", "target": f"{seconds} s, {mib:,} MiB"}
     if result["status"] != "optimal" or result["stats"]["uncertified"]:
-        return {"name": name, "proved": False}
+        return board | {"check": None, "missed": False}
     verdict = stilllife.check(path)
     assert (verdict.optimal, verdict.bound) == (True, result["live"]), name
     if size in KNOWN:
         assert result["live"] == KNOWN[size], name
     wall, peak = result["wall_seconds"], result["peak_mib"]
     missed = wall > seconds or peak > mib or verdict.seconds > CHECK_RATIO * wall
-    figures = {"seconds": wall, "mib": peak, "check": verdict.seconds, "missed": missed}
-    return {"name": name, "proved": True, **figures}
+    return board | {"check": verdict.seconds, "missed": missed}
 
 
 def run_all(sizes, benchmark, record, folder):
+    """Record the figures of these boxes, and fail unless each was proved and certified."""
     runs = benchmark.pedantic(lambda: [measured(size, folder) for size in sizes])
-    if proved := [run for run in runs if run["proved"]]:
+    record(boards=runs)
+    if proved := [run for run in runs if run["check"] is not None]:
         record(
             median_seconds=statistics.median(run["seconds"] for run in proved),
             most_seconds=max(run["seconds"] for run in proved),
@@ -58,7 +62,8 @@ def run_all(sizes, benchmark, record, folder):
             most_check_ratio=max(run["check"] / run["seconds"] for run in proved),
             missed=" ".join(run["name"] for run in proved if run["missed"]) or "none",
         )
-    assert [run["name"] for run in runs if not run["proved"]] == []
+    unproved = " ".join(run["name"] for run in runs if run["check"] is None)
+    assert not unproved, f"no certified optimum for {unproved}"
 
 
 @pytest.mark.parametrize("width", range(1, 60))

@@ -38,6 +38,14 @@ OPEN_RULE_GAP = 0.01  # the share of its bound by which such a run's pattern may
 # The best D8 pattern that we have had on the 500x500 board. It has every other symmetry too.
 BEST_D8_AT_500 = 125_304
 GAP_AT_500 = 0.0001  # the share of its bound by which a symmetric pattern there may fall short
+PLAIN = ("B3/S23", "C1")  # the rule and the symmetry that a board's name leaves out
+
+
+def board(result):
+    """Return a run's figures for the results page, under a name that says what was solved."""
+    words = ["{width}x{height}".format_map(result), *["torus"] * result["torus"]]
+    words += [f"`{each}`" for each in (result["rule"], result["symmetry"]) if each not in PLAIN]
+    return process.board(" ".join(words), result)
 
 
 @pytest.fixture
@@ -45,10 +53,13 @@ def proved(benchmark, record, timed_runs):
     """Return a function that times a command, which must prove that `live` is the optimum."""
 
     def proved(live, *arguments):
-        for result in timed_runs(*arguments, "--time-limit", 120, rounds=3):
+        results = timed_runs(*arguments, "--time-limit", 120, rounds=3)
+        _, middle, _ = sorted(results, key=lambda result: result["wall_seconds"])
+        record(boards=[board(middle)])
+        record(seconds=benchmark.stats["median"], live=live, peak_mib=middle["peak_mib"])
+        for result in results:
             answers.check_proved(result, live)
-        record(seconds=benchmark.stats["median"], live=live, peak_mib=result["peak_mib"])
-        return result
+        return middle
 
     return proved
 
@@ -64,6 +75,7 @@ def all_proved(benchmark, record):
         seconds = [result["wall_seconds"] for result in results]
         peak = max(result["peak_mib"] for result in results)
         record(median=median(seconds), most=max(seconds), peak_mib=peak)
+        record(boards=[board(result) for result in results])
         for result, live in zip(results, optima.values(), strict=True):
             answers.check_proved(result, live)
         return results
@@ -102,6 +114,7 @@ def test_symmetry_up_to_60(all_proved, name):
 def test_unproved_symmetry_at_500(record, timed_runs, name):
     (result,) = timed_runs(500, "--symmetry", name, "--time-limit", 20)
     record(live=result["live"], bound=result["bound"], gap=1 - result["live"] / result["bound"])
+    record(boards=[board(result)])
     assert result["symmetry"] == name
     answers.check_near(result, BEST_D8_AT_500, reference.square(500, "proved_live"), GAP_AT_500)
 
@@ -124,6 +137,7 @@ def test_large_tori(all_proved, sizes):
 def test_unproved_large_rule(record, timed_runs, rule, n, at_least, at_most):
     (result,) = timed_runs(n, "--rule", rule, "--time-limit", 60)
     record(live=result["live"], bound=result["bound"], peak_mib=result["peak_mib"])
+    record(boards=[board(result)])
     assert result["rule"] == rule
     answers.check_near(result, at_least, at_most, OPEN_RULE_GAP)
 

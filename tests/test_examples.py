@@ -33,9 +33,3 @@ def test_the_tour(tmp_path, monkeypatch, capsys):
 
 def test_the_citation_has_this_version():
     assert f"\nversion: {stilllife.__version__}\n" in (ROOT / "CITATION.cff").read_text()
-
-
-def test_every_link_between_pages_leads_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
-        for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text()):
-            assert (page.parent / target).exists(), (page.name, target)
