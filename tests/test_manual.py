@@ -23,7 +23,6 @@ PAGES = {
     for path in [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 }
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```\n", re.M | re.S)
-ANY_NUMBERS = "# your numbers will differ"  # after a command that a time limit stops
 MINUS = "\N{MINUS SIGN}"
 
 
@@ -91,7 +90,7 @@ def test_the_commands_print_what_the_page_shows(page, clone, run):
     for command, shown in re.findall(
         r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console"))
     ):
-        program, *words = shlex.split(command, comments=True)
+        program, *words = shlex.split(command)
         if program == "stilllife":
             code, printed, errors = run(words)
         elif sys.platform != "win32" and shutil.which("cc"):
@@ -100,7 +99,7 @@ def test_the_commands_print_what_the_page_shows(page, clone, run):
         else:
             continue
         assert (code, errors) == (0, ""), command
-        assert matches(shown, printed, ANY_NUMBERS in command), f"$ {command}\n{printed}"
+        assert matches(shown, printed, "--time-limit" in words), f"$ {command}\n{printed}"
         if "-o" in words:
             assert Path(words[words.index("-o") + 1]).stat().st_size
 

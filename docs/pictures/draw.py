@@ -5,6 +5,7 @@ from the solver's own cost table, strips and sweep.
 """
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -200,7 +201,10 @@ def main():
     PATTERN.save(HERE / "20.svg")
     stilllife.solve(8).pattern.save(HERE / "8.svg")
     crowd = HERE.parents[1] / "examples/crowd.rle"
-    assert cli.main(["stator", str(crowd), "-q", "-o", str(HERE / "crowd.svg")]) == 0
+    picture = HERE / "crowd.svg"
+    assert cli.main(["stator", str(crowd), "-q", "-o", str(picture)]) == 0
+    # Its title ends with the time taken, which would change the file in every run.
+    picture.write_text(re.sub(r"\sSolved in [\d.]+ s\.", "", picture.read_text()))
 
 
 if __name__ == "__main__":
