@@ -108,9 +108,6 @@ class BuildForWindows(build_ext):
         self.compiler.set_include_dirs([f"{WINDOWS_PYTHON}/include"])
         self.compiler.set_library_dirs([])
         self.compiler.set_link_objects([f"{WINDOWS_PYTHON}/python3.dll"])
-        for extension in self.extensions:
-            if extension.name.endswith("._checker"):
-                extension.extra_compile_args = [*FLAGS, "-include", "release/checker_on_windows.h"]
         super().build_extensions()
 
 
