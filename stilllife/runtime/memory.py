@@ -4,6 +4,7 @@ With overcommit, an allocation can succeed and the process be killed later for u
 every large buffer comes from a `Ledger`, which refuses before the system has to.
 """
 
+import gc
 import math
 import mmap
 import threading
@@ -75,6 +76,18 @@ class Ledger:
         booked = self.empty(array.shape, array.dtype)
         booked[...] = array
         return booked
+
+    def make_room(self) -> None:
+        """Give freed memory back to the system, if over half of the limit was ever in use.
+
+        What follows a search, such as printing a large pattern, is not booked, and would otherwise
+        come on top of what the search left behind.
+        """
+        if 2 * (self.peak_bytes + self._unbooked_bytes) > self.limit_bytes:
+            gc.collect()  # tools refer to each other, and hold buffers
+            with self._lock:
+                self._spare = []
+            system.trim_heap()
 
     def _book(self, size: int, reuse: bool = True) -> tuple[int, mmap.mmap | None]:
         """Book the bytes. Return how many it booked, and spare pages if some are about right."""

@@ -61,6 +61,7 @@ def supervise(
                     finished.wait()  # a `join` that is interrupted takes its thread for ended
                     thread.join()
                 control.close()
+                control.memory.make_room()
                 break
             except KeyboardInterrupt:
                 reason = "interrupt"

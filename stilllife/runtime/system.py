@@ -98,6 +98,15 @@ def map_pages(size: int) -> mmap.mmap:
     return pages
 
 
+def trim_heap() -> None:
+    """Give the system back the freed blocks that glibc's malloc keeps between those in use."""
+    if sys.platform == "linux":
+        import ctypes
+
+        with contextlib.suppress(AttributeError):  # another C library
+            ctypes.CDLL(None).malloc_trim(0)
+
+
 def cores() -> int:
     """Return the number of cores that this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,14 +1,34 @@
 """The ledger, the threads and the findings of a run."""
 
+import platform
+import subprocess
 import sys
 import threading
 
 import numpy as np
 import pytest
+from helpers import measures_memory
 
 from stilllife.runtime import memory, system
 from stilllife.runtime.control import Control, Stopped, usable_cores
 from stilllife.runtime.findings import Findings
+
+# An engine that leaves 64 MiB of small blocks in a cycle, below one that stays in use.
+LITTERING = """
+import gc, sys
+from stilllife.runtime import control, supervisor, system
+run, kept = control.Control(1, int(sys.argv[1]) << 20), []
+def engine():
+    litter = [run.memory.empty((1 << 16,), "u1") for _ in range(1000)]
+    for block in litter:
+        block[:] = 1
+    kept.append(litter.pop())
+    litter.append(litter)
+gc.disable()
+before = system.process_bytes()[1]
+supervisor.supervise(engine, run, float("inf"), int)
+print((system.process_bytes()[1] - before) >> 20)
+"""
 
 
 def test_the_ledger_books_an_array_until_its_last_view_is_gone():
@@ -41,6 +61,14 @@ def test_reserved_room_is_not_filled_with_spare_pages(monkeypatch):
     assert (ledger.used_bytes, len(ledger._spare)) == (8 << 20, 1)
     del room
     assert ledger.used_bytes == 0
+
+
+@measures_memory
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="is about glibc's malloc")
+@pytest.mark.parametrize(("limit_mib", "given_back"), [(100, True), (1000, False)])
+def test_a_search_near_its_limit_makes_room_for_the_answer(limit_mib, given_back):
+    grown_mib = int(subprocess.check_output([sys.executable, "-c", LITTERING, str(limit_mib)]))
+    assert (grown_mib < 16) == given_back
 
 
 def test_reused_pages_belong_to_one_array_at_a_time():
