@@ -141,10 +141,10 @@ test-wheel: linux-wheel
 	build/wheel/bin/python release/try_installed.py > build/wheel/results.txt
 
 # The quick tests under Wine, or those that ARGS names, once the two wheels agree on some boards.
-test-windows: test-wheel windows-wheel $(WINDOWS)/has-test
-	$(WINE) -P -m pip install --quiet --no-index --no-deps --force-reinstall dist/*win_amd64.whl
+test-windows: test-wheel windows-wheel $(WINDOWS)/has-test $(WINDOWS)/checker.exe
+	$(WINE) -m pip install --quiet --no-index --no-deps --force-reinstall dist/*win_amd64.whl
 	$(WINE) release/try_installed.py | diff --strip-trailing-cr - build/wheel/results.txt
-	$(WINE) -P -m pytest -p no:cacheprovider $(or $(ARGS),$(PARALLEL))
+	$(WINE) -m pytest -p no:cacheprovider $(or $(ARGS),$(PARALLEL))
 
 lint-windows: build $(WINDOWS_PYTHON)/python.exe
 	release/check_c $(WINDOWS_PYTHON) csrc/*.c $(patsubst %.pyx,build/cython/%.c,$(filter %.pyx,$(NATIVE)))
@@ -157,11 +157,15 @@ build/tools/installed:
 $(WINDOWS_PYTHON)/python.exe:
 	micromamba create --yes --quiet --prefix $(CURDIR)/$(@D) --channel conda-forge --platform win-64 python=3.11
 
+$(WINDOWS)/checker.exe: csrc/checker.c | $(WINDOWS_PYTHON)/python.exe
+	x86_64-w64-mingw32-gcc -O2 -std=c99 -pedantic-errors -o $@ $<
+
 # This pip reads markers as on Linux, so what only Windows needs is named.
-$(WINDOWS)/has-test: pyproject.toml | build/tools/installed $(WINDOWS_PYTHON)/python.exe
+$(WINDOWS)/has-test: pyproject.toml release/wine_clock.py | build/tools/installed $(WINDOWS_PYTHON)/python.exe
 	$(subst $(BIN),$(TOOLS),$(call needs,test)) > $@.txt
 	$(TOOLS)/pip install --quiet --upgrade --no-compile --target $(WINDOWS_PYTHON)/Lib/site-packages \
 		--platform win_amd64 --python-version 3.11 --only-binary=:all: -r $@.txt pip psutil colorama lupa
+	cp release/wine_clock.py $(WINDOWS_PYTHON)/Lib/site-packages/sitecustomize.py
 	touch $@
 
 clean:

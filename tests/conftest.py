@@ -36,6 +36,8 @@ def kernel(request):
 @pytest.fixture(scope="session")
 def checker(tmp_path_factory):
     """csrc/checker.c, compiled as a stranger would, with sanitizers if the compiler has them."""
+    if built := os.environ.get("STILLLIFE_CHECKER"):  # for a system that has no compiler
+        return Path(built).absolute()
     if not shutil.which("cc"):
         pytest.skip("needs a C compiler")
     program = tmp_path_factory.mktemp("checker") / "checker"

@@ -14,7 +14,7 @@ import pytest
 
 HERE = Path(__file__).parent
 # Without the variable this is a folder that does not exist, so no file is found under it.
-DATA = Path(os.environ.get("STILLLIFE_DATA") or HERE / "no-public-files")
+DATA = Path(os.environ.get("STILLLIFE_DATA") or HERE / "no-public-files").absolute()
 NO_DATA = "no public files; set STILLLIFE_DATA"
 
 FORMULA_FROM = 61  # the least n for which Chu and Stuckey's formula holds

@@ -23,7 +23,7 @@ def imports():
     """What each module imports: also late, and also for type checkers alone."""
     graph = {name_of(path): set() for path in SOURCES}
     for path in SOURCES:
-        for home, names in IMPORT.findall(path.read_text()):
+        for home, names in IMPORT.findall(path.read_text("utf-8")):
             for name in set(re.findall(r"(?:^|[,(])\s*(\w+)", names)) - {"__version__"}:
                 graph[name_of(path)].add(f"{home}.{name}" if f"{home}.{name}" in graph else home)
     return {name: targets - {name} for name, targets in graph.items()}
@@ -31,7 +31,7 @@ def imports():
 
 def depths(folder):
     """The row of each entry in a folder's table."""
-    page = (ROOT / "docs/explanation/architecture.md").read_text()
+    page = (ROOT / "docs/explanation/architecture.md").read_text("utf-8")
     table = page.split(f"| in `{folder.name}/` |")[1].split("\n\n")[0]
     rows = re.findall(r"^\|([^|]*)\|", table, re.M)
     return {
@@ -80,7 +80,7 @@ def test_a_heuristic_cannot_report_a_bound():
 @pytest.mark.parametrize("row", [row for row in PORTFOLIO if not row.proves], ids=lambda r: r.name)
 def test_the_tool_of_a_heuristic_only_offers_patterns(row):
     path = PACKAGE / "solving" / "tools" / f"{row.tool.split('.')[0]}.py"
-    for node in ast.walk(ast.parse(path.read_text())):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         name = getattr(node, "attr", getattr(node, "id", None))
         assert name not in ("prove", "refute", "keep_proof")
         assert name not in ("lower_bound", "infeasible") or isinstance(node.ctx, ast.Load)
@@ -95,13 +95,13 @@ def test_only_the_tools_of_heuristics_import_them():
 
 
 def test_the_page_shows_the_portfolio():
-    page = (ROOT / "docs/explanation/architecture.md").read_text()
+    page = (ROOT / "docs/explanation/architecture.md").read_text("utf-8")
     table = page.split("| tool |")[1].split("\n\n")[0]
     assert re.findall(r"^\| ([a-z ]+) \|", table, re.M) == [row.name for row in PORTFOLIO]
 
 
 def test_each_folder_says_its_job_and_has_its_tests():
     for folder in {path.parent for path in SOURCES}:
-        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text())), folder
+        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text("utf-8"))), folder
         if folder.parent == PACKAGE:
             assert list((ROOT / "tests" / folder.name).glob("test_*.py")), folder

@@ -213,7 +213,8 @@ def test_a_terminal_gets_a_picture_and_progress():
 
 
 @pytest.mark.parametrize("flags", [[], ["-S"]], ids=["no kernels", "no NumPy either"])
-def test_a_checkout_that_is_not_built_says_what_to_do(tmp_path, flags):
+def test_a_checkout_that_is_not_built_says_what_to_do(tmp_path, flags, monkeypatch):
+    monkeypatch.delenv("PYTHONSAFEPATH", raising=False)
     package = Path(stilllife.__file__).parent
     shutil.copytree(package, tmp_path / "stilllife", ignore=shutil.ignore_patterns("*.so", "*.pyd"))
     done = subprocess.run(

@@ -240,7 +240,8 @@ def test_verbose_says_why_it_has_no_table(run):
 def test_the_progress_bar_fits_80_columns(best, seconds):
     stage = "[b]twenty-eight characters.."
     snapshot = SimpleNamespace(live=best, bound=best or 0, seconds=seconds, stage=stage, fraction=1)
-    Console(file=(screen := StringIO()), width=200).print(progress.drawn(snapshot, 80))
+    console = Console(file=(screen := StringIO()), width=200, legacy_windows=False)
+    console.print(progress.drawn(snapshot, 80))
     line, *hint = screen.getvalue().splitlines()
     assert (len(line) < 80, line.endswith(f"bound {best or 0}  {seconds:.0f} s")) == (True, True)
     assert best == 2**61 or (line.startswith(stage) and "━" * 10 in line)

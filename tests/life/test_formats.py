@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import not_on_windows
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -76,6 +77,7 @@ def test_a_compression_alone_names_no_format(tmp_path):
         stilllife.Pattern(TUB).save(tmp_path / "tub.gz")
 
 
+@not_on_windows("permission bits, nor links that every user may make")
 def test_saving_follows_links_and_keeps_permissions(tmp_path):
     real, link = tmp_path / "real.txt", tmp_path / "link.CELLS"
     real.write_text("old")

@@ -245,9 +245,9 @@ def test_the_reported_files(run, name):
     path = reference.DATA / "reference" / name
     if not path.exists():
         pytest.skip("needs the reference data")
-    cases = [json.loads(line) for line in path.read_text().splitlines()]
+    cases = [json.loads(line) for line in path.read_text("utf-8").splitlines()]
     for case in (each for each in cases if each["command"] != ["wcsp"]):
-        Path(case["name"]).write_text(case["text"])
+        Path(case["name"]).write_bytes(case["text"].encode())
         code, out, _ = run([*case["command"], case["name"], "--json"])
         results = [json.loads(line) for line in out.splitlines()]
         found = {"refused": code == 2, "populations": [each.get("population") for each in results]}

@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 import socket
 import subprocess
 import sys
@@ -18,6 +17,7 @@ from stilllife.runtime.control import Stopped
 from stilllife.sweep import remote, search
 
 distributed = pytest.importorskip("distributed")
+psutil = pytest.importorskip("psutil")  # which comes with it
 
 
 def local_cluster(workers):
@@ -123,7 +123,7 @@ def test_losing_a_worker_changes_no_count(client, monkeypatch):
 
     def killing(self, limit):
         if self.counting and self.rows_done == 8 and len(victims) == 2:
-            os.kill(victims.pop(), signal.SIGKILL)
+            psutil.Process(victims.pop()).kill()
         return place(self, limit)
 
     monkeypatch.setattr(remote.RemoteSweep, "_place", killing)

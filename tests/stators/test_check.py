@@ -79,4 +79,5 @@ def test_it_imports_nothing_of_the_search():
     homes = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
     ours = {home.removeprefix("stilllife.") for home in homes if home.startswith("stilllife")}
     assert ours == {"life", "rule", "stators._replay", "stators.result"}
-    assert "stilllife" not in Path(check.__file__).with_name("_replay.pyx").read_text()
+    kernel = Path(__file__).parents[2] / "stilllife/stators/_replay.pyx"  # which no wheel has
+    assert "stilllife" not in kernel.read_text("utf-8")
