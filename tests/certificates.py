@@ -14,9 +14,10 @@ _spec.loader.exec_module(second)
 
 
 def verdict(checker, text):
-    """The exit code and the one line of the C checker."""
-    data = text if isinstance(text, bytes) else text.encode()
-    done = subprocess.run([checker, "-"], input=data, capture_output=True, timeout=300)
+    """Return the C checker's exit code and its one line, for a text, its bytes or its path."""
+    name, data = (text, b"") if isinstance(text, Path) else ("-", text)
+    data = data if isinstance(data, bytes) else data.encode()
+    done = subprocess.run([checker, name], input=data, capture_output=True, timeout=300)
     assert not done.stderr
     [line] = done.stdout.decode().splitlines()
     assert line.startswith(("valid: ", "invalid: ", "cannot check: ")[done.returncode])

@@ -86,7 +86,7 @@ def said_by_check(path):
 def test_all_the_checkers_read_a_file_alike(checker, tmp_path, name):
     data, path = (ACCEPTED | REFUSED)[name], tmp_path / "proof"
     path.write_bytes(data if isinstance(data, bytes) else data.encode())
-    code, line = verdict(checker, path.read_bytes())
+    code, line = verdict(checker, path)  # on Windows its standard input would end at a Ctrl-Z
     assert (code == 0) == (name in ACCEPTED), line
     assert code or "in the 2x3 box" in line
     assert said_by_check(path) == line
