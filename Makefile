@@ -13,7 +13,7 @@ needs = $(BIN)/python -c "import tomllib; project = tomllib.load(open('pyproject
 	print(*project['dependencies'], *project['optional-dependencies']['$(1)'], sep='\n')"
 
 .PHONY: run build test test-slow lint sanitize sanitize-threads portable oldest differential
-.PHONY: bench compare paper results slabs pictures networks dist clean
+.PHONY: bench compare paper results slabs catalogue pictures networks dist clean
 .PHONY: theorem coq proofs
 .PHONY: wheels linux-wheel windows-wheel test-wheel test-windows lint-windows
 
@@ -93,6 +93,9 @@ slabs: build
 
 pictures: build
 	$(BIN)/python docs/pictures/draw.py
+
+catalogue: build
+	$(SCRIPT) bench/catalogue.py $(ARGS)
 
 networks: build .venv/has-bench
 	$(SCRIPT) bench/networks.py $(ARGS)

@@ -14,6 +14,7 @@ A dive throws rows away, so its failure proves nothing.
 from __future__ import annotations  # or naming np.random would import it at start-up
 
 import math
+from collections.abc import Iterator
 from functools import reduce
 
 import numpy as np
@@ -29,7 +30,9 @@ from stilllife.tables._table import Table
 from stilllife.tables.ring import CUT_SEEDS, EDGE_DEPTH, Ring
 from stilllife.tables.tables import MIN_LINKED
 
+AT_ONCE = 2  # dives that race. It is fixed, so that the number of threads does not change a run
 EDGE_SHARE = 4  # to EDGE_DEPTH the dives of an attempt share one ring, with this many beams
+INNER_DEPTH = 18  # from here on the edge is settled, and a smaller beam seldom meets a dead end
 OPEN_DEPTH = 22  # a cell further out than this from the ring's inside is always committed
 HELD_DEPTH = 4  # cells this near the inside stay in the tables, for the windows still to come
 CROWDED = 8  # a single table may have this many times the beam's rows
@@ -66,10 +69,24 @@ def _full(ring: Ring, beam: int) -> bool:
 
 
 class Dive:
-    """One attempt to fill in an `edge`. Its tables have about `beam` rows."""
+    """One attempt to fill in an `edge`.
 
-    def __init__(self, grid: CostGrid, beam: int, seed: list[int], control: Control) -> None:
+    Its tables have about `beam` rows, and `thinning` times fewer between the edge and the middle.
+    One that draws `evenly` meets more dead ends, but also the rare shapes that a few boxes need.
+    """
+
+    def __init__(
+        self,
+        grid: CostGrid,
+        beam: int,
+        seed: list[int],
+        control: Control,
+        thinning: int = 1,
+        evenly: bool = False,
+    ) -> None:
         self.grid, self.beam, self.control = grid, beam, control
+        self.inner_beam, self.evenly = -(-beam // thinning), evenly
+        self.deepest = 0  # the greatest depth of any dead end
         self.random = np.random.default_rng(seed)
         rows, columns = (np.arange(side, dtype=np.uint16) for side in (grid.height, grid.width))
         # For each cell, how far in from the border it lies, and its value once that is fixed.
@@ -77,12 +94,16 @@ class Dive:
         self.cells = np.full(len(self.depths), _ring_sampling.UNKNOWN, np.uint8)
 
     def run(self, root: Ring, loosest: int) -> Cells | None:
-        """Return a pattern within the root's ring, or None if every try meets a dead end.
+        """Return a pattern within the root's ring, or None if every try meets a dead end."""
+        tries = self.tries(root, self.grid.round_up(root.cost), loosest)
+        return next((cells for cells in tries if cells is not None), None)
 
-        It aims at the least cost that the root allows, and after a dead end goes back some layers
-        and draws again. The last try takes any pattern up to the loosest budget.
+    def tries(self, root: Ring, aim: int, loosest: int) -> Iterator[Cells | None]:
+        """Yield None at each dead end, until a pattern is found or the tries are used up.
+
+        After a dead end it goes back some layers and draws again. A pattern may cost `aim`, or in
+        the last try anything up to the loosest budget.
         """
-        aim = self.grid.round_up(root.cost)
         marks = [(root, self.cells.copy())]
         depth = root.depth
         tries = [(back, aim) for back in (0, *BACK_LAYERS)]
@@ -96,16 +117,18 @@ class Dive:
             ring.cuts_made += int(self.random.integers(CUT_SEEDS))
             while self.advance(ring):
                 if ring.closed:
-                    return self.trace(ring)
+                    yield self.trace(ring)
+                    return
                 if ring.depth % MARK_LAYERS == 0:
                     marks.append((ring.copy(self.control), self.cells.copy()))
                     del marks[1:-MARKS]
-            depth = ring.depth
-        return None
+            depth, self.deepest = ring.depth, max(self.deepest, ring.depth)
+            yield None
 
     def advance(self, ring: Ring) -> bool:
         """Go one layer further in, or across the middle. Return whether any pattern is left."""
-        beam = self.beam * max(CENTRE_TABLES, len(ring.names)) // len(ring.names)
+        beam = self.beam if ring.depth < INNER_DEPTH else self.inner_beam
+        beam = beam * max(CENTRE_TABLES, len(ring.names)) // len(ring.names)
         if ring.max_depth - ring.depth <= LAST_LAYERS:
             beam = CROWDED * self.beam
         beam = min(beam, CROWDED * self.beam)
@@ -132,7 +155,8 @@ class Dive:
         _ring_sampling.commit(tables, chosen, self.depths, ring.depth - OPEN_DEPTH, beam)
         self.control.spend(COMMIT_WORK * ring.tables.size)
         ring.propagate(1)
-        depth = ring.depth - HELD_DEPTH
+        # A catalogue reads the outer cells of the edge, so those stay until the ring is past it.
+        depth = ring.depth - HELD_DEPTH if ring.depth >= EDGE_DEPTH else 0
         return not ring.refuted and _ring_sampling.settle(tables, self.depths, depth, self.cells)
 
     def draw(self, ring: Ring) -> tuple[list[Table], NDArray[np.int32]] | None:
@@ -143,7 +167,7 @@ class Dive:
         for _ in range(DRAWS):
             lap, chosen = tables[cut:] + tables[:cut], np.empty(len(tables), np.int32)
             cost = _ring_sampling.draw(
-                lap, ring.tables.account, self.random.random(len(lap) + 1), chosen
+                lap, ring.tables.account, self.random.random(len(lap) + 1), chosen, self.evenly
             )
             self.control.spend(DRAW_WORK * ring.tables.size)
             self.control.check()

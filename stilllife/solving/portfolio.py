@@ -89,6 +89,12 @@ PORTFOLIO = (
         proves=False,
     ),
     PortfolioRow("first pattern", "lns.first_pattern", _needs_first_pattern, proves=False),
+    PortfolioRow(
+        "catalogue",
+        "catalogued.dives",
+        lambda t: t.uses_catalogue and not t.is_long,
+        proves=False,
+    ),
     PortfolioRow("parts", "decomposition.parts", lambda t: t.uses_parts),
     PortfolioRow("sweep", "sweeps.Sweeps", lambda t: t.uses_sweep, _sweep_share, _sweep_delay),
     PortfolioRow("halves", "narrow.halves", lambda t: t.is_narrow, _narrow_share, _narrow_delay),

@@ -54,6 +54,10 @@ class RowState:
         wide = traits.uses_sweep and traits.width > self.tuning.sweep_width
         return wide and self.attempts["bands"] > 0 and self.tuning.far_gap < self.gap < math.inf
 
+    def has_pattern(self, cost: int) -> bool:
+        """Return whether some pattern that costs no more than this is known."""
+        return self.findings.cost is not None and self.findings.cost <= cost
+
     def deepest_ring(self) -> Ring | None:
         """Return the root ring if it can go no deeper, and has left the bound unrefuted."""
         root = self.root

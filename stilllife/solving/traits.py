@@ -121,6 +121,11 @@ class Traits:
         return self.uses_ring and self.is_short_ring
 
     @property
+    def uses_catalogue(self) -> bool:
+        """Whether the edges of the box are those of Life, and far enough apart to be alone."""
+        return self.repeats and self.width >= self.tuning.catalogue_width
+
+    @property
     def uses_lns(self) -> bool:
         """Whether the box is too wide or too long for one beam to find a good pattern."""
         tuning = self.tuning

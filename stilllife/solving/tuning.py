@@ -38,7 +38,7 @@ class Tuning:
     cases_share: float = 0.5  # 55 C2 needs a fifth of the work that its dives do
     first_splits: int = 40  # of a ring into cases; without them 55 C2 is not proved
 
-    # Dives. They find the optima of 62, 100 and most other wide boxes.
+    # Dives. They find the optima of most wide boxes that the catalogue does not serve.
     dive_perimeter: int = 1000  # on a longer ring a dive meets a dead end before it ends
     dive_share: float = 2  # the ring is mostly done after its first turn, and dives are not
     swept_dive_share: float = 1  # beside a sweep, whose beams find 28x100's optimum as soon
@@ -49,6 +49,11 @@ class Tuning:
     dive_growth: float = 1.5  # of the beam and of the splits, from one attempt to the next
     symmetric_slack: int = 8  # cells; with more, and no pattern to beat, 55 C2's beam goes astray
     slack_growth: int = 3  # for each attempt; 64 C2 under B3/S12345 has no pattern within 60 cells
+
+    # Dives in plain Life from the catalogue of edges. They take a third of the others' work.
+    catalogue_width: int = 31  # the sweep settles a narrower box, whose edges meet in the middle
+    loose_catalogue_depth: int = 9  # for every other attempt; 119x4582 needs it
+    late_catalogue_attempts: int = 4  # beside the other tools; a long box's short one has no others
 
     # Local search on bands. It is for boards that no tool proves: 60 B36/S23 has 1790 cells with
     # it, and 1780 without.
@@ -87,10 +92,10 @@ class Tuning:
 
     # Others.
     repeating_side: int = 100  # past this a dive takes seconds, so a repeating pattern comes first
-    # It is good enough within either of these of no waste at all. An optimum is 0.34 a border cell
-    # short of that, so both come to under 1% of the optimum from 201x201 up.
-    repeating_border_loss: float = 0.57  # cells, for each cell of the border
-    repeating_area_loss: float = 0.0045  # and for each cell of the box
+    # It is good enough within the sum of these of no waste at all: under 1% from the optimum.
+    repeating_border_loss: float = 0.34  # cells for each cell of the border, as an optimum loses
+    repeating_area_loss: float = 0.0046  # and for each cell of the box,
+    repeating_least_area: int = 200 * 200  # or of this area; 122 would try for half a second
     subproblem_side: int = 100  # up to here a dive finds a pattern; 300 C2 has none without it
     tile_area: int = 40  # of the small tori that a large one is tiled with; 40x40 needs them
     core_cells: int = 50_000  # live in a template; with more, each model takes a second to check

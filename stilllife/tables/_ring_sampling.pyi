@@ -6,7 +6,11 @@ from stilllife.tables._table import Account, Table
 UNKNOWN: int
 
 def draw(
-    tables: list[Table], account: Account, uniform: NDArray[np.float64], chosen: NDArray[np.int32]
+    tables: list[Table],
+    account: Account,
+    uniform: NDArray[np.float64],
+    chosen: NDArray[np.int32],
+    evenly: bool = False,
 ) -> int | None: ...
 def commit(
     tables: list[Table],
@@ -21,3 +25,6 @@ def settle(
 ) -> bool: ...
 def reveal(first: Table, second: Table, account: Account, cells: NDArray[np.uint8]) -> bool: ...
 def rule_out(table: Table, cells: NDArray[np.int32], absent: NDArray[np.uint8]) -> None: ...
+def keep_listed(
+    tables: list[Table], cells: NDArray[np.int32], listed: NDArray[np.uint64], account: Account
+) -> bool: ...

@@ -4,7 +4,8 @@ None of it is a step of a certificate. Where a function takes `depths`, that giv
 layer, counted from the border inwards.
 """
 
-from libc.stdint cimport int32_t, uint8_t, uint16_t
+from libc.math cimport sqrtf
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
 
 from stilllife.tables._keys cimport Index, Moves, add_move, empty_index, entry, index_bits, moved
 from stilllife.tables._table cimport (
@@ -39,7 +40,8 @@ cdef struct Lottery:  # a weighted random choice among entries that come one at 
     double chance  # a uniform random number
 
 
-def draw(list tables, Account account, const double[::1] uniform, int32_t[::1] chosen):
+def draw(list tables, Account account, const double[::1] uniform, int32_t[::1] chosen,
+         bint evenly=False):
     """Choose a table row of each table at random, such that neighbours agree, into `chosen`.
 
     Return their total cost, or None if the attempt fails. The tables must be linked in a cycle,
@@ -47,7 +49,8 @@ def draw(list tables, Account account, const double[::1] uniform, int32_t[::1] c
 
     The node at the cut is one that ends a cheapest path round. The table rows are drawn uniformly
     from that node's cheapest cycles, if it has any. That favours stretches with many variants,
-    which are the likeliest to go on inwards.
+    which are the likeliest to go on inwards. With `evenly`, only the variants of the last few
+    tables count for much, so that rare stretches are drawn more often.
     """
     cdef Batch ring = Batch(tables)
     cdef Buffer buffer = Buffer(account)
@@ -67,7 +70,7 @@ def draw(list tables, Account account, const double[::1] uniform, int32_t[::1] c
     with nogil:
         for i in range(count):
             first[i] = Node(0, 1)
-        find_cheapest_paths(ring, first)
+        find_cheapest_paths(ring, first, evenly)
         for i in range(count):
             cost = min(cost, last[i].cost)
         for i in range(count):
@@ -75,7 +78,7 @@ def draw(list tables, Account account, const double[::1] uniform, int32_t[::1] c
                 node = i
         for i in range(count):
             first[i] = Node(0 if i == node else FAR, 1)
-        find_cheapest_paths(ring, first)
+        find_cheapest_paths(ring, first, evenly)
     if last[node].cost >= FAR:
         return None
     cost = last[node].cost
@@ -107,7 +110,7 @@ cdef inline bint wins(Lottery *lottery, double weight) noexcept nogil:
     return False
 
 
-cdef void find_cheapest_paths(Batch ring, Node *known) noexcept nogil:
+cdef void find_cheapest_paths(Batch ring, Node *known, bint evenly) noexcept nogil:
     """Fill in the nodes after each table, in order, from those before the first.
 
     `known` holds the nodes before the first table, and has room for all the others after them.
@@ -135,6 +138,8 @@ cdef void find_cheapest_paths(Batch ring, Node *known) noexcept nogil:
             greatest = max(greatest, reached[i].weight * (reached[i].cost < FAR))
         for i in range(body.port[1].nodes):
             reached[i].weight = min(max(reached[i].weight / greatest, <float>1e-15), <float>1)
+        for i in range(body.port[1].nodes if evenly else 0):
+            reached[i].weight = sqrtf(reached[i].weight)
         known = reached
 
 
@@ -327,3 +332,40 @@ def rule_out(Table table, const int32_t[:, ::1] cells, uint8_t[:, ::1] absent):
                 absent[window, :] = 1
                 for i in range(body.size):
                     absent[window, <int>moved(&moves, body.keys[body.rows[i].key])] = 0
+
+
+def keep_listed(list tables, const int32_t[:, ::1] cells, const uint64_t[::1] listed,
+                Account account):
+    """Keep only the table rows whose values of some cells are in a list.
+
+    Each table has its own `cells`, all of which it must hold. The first gives the lowest bit of a
+    number in the list. Return whether every table still has a table row.
+    """
+    cdef Batch batch = Batch(tables)
+    cdef Buffer entries = Buffer(account), room = Buffer(account)
+    cdef int place, slot, bits = index_bits(4 * listed.shape[0])  # most lookups are misses
+    cdef Index index = empty_index(entries.room(sizeof(int32_t) << bits), bits)
+    cdef Key *keys = <Key *>room.room(listed.shape[0] * sizeof(Key))
+    cdef Body *body
+    cdef Moves moves
+    cdef Py_ssize_t position, i, size = 1
+    assert cells.shape[0] == batch.size and cells.shape[1] <= 64
+    with nogil:
+        for i in range(listed.shape[0]):
+            keys[i] = listed[i]
+            entry(index, keys, keys[i])[0] = i
+        for position in range(batch.size):
+            body, moves.count, size = batch.bodies[position], 0, 0
+            for place in range(cells.shape[1]):
+                slot = slot_of(body, cells[position, place])
+                if slot < 0:
+                    with gil:
+                        raise ValueError(f"a table does not hold cell {cells[position, place]}")
+                add_move(&moves, slot, place)
+            for i in range(body.size):
+                body.rows[size] = body.rows[i]
+                size += entry(index, keys, moved(&moves, body.keys[body.rows[i].key]))[0] >= 0
+            body.size = size
+            if not size:
+                break
+    return size > 0

@@ -7,7 +7,8 @@ from tuned import tools_of
 
 import stilllife
 from stilllife.heuristics import periodic
-from stilllife.heuristics.periodic import PeriodicPattern, Slabs
+from stilllife.heuristics.periodic import PeriodicPattern
+from stilllife.heuristics.slab_search import SlabSearch
 from stilllife.solving.options import Question, Task
 from stilllife.solving.template import puzzle_of
 from stilllife.solving.traits import Traits
@@ -74,7 +75,7 @@ def test_a_loop_is_the_densest_that_fits():
 
 def test_a_slab_may_have_cells_to_spare():
     cells = stilllife.solve((20, 30)).pattern.cells
-    found = Slabs(Box(20, 30).grid, 30, 372, 100, [0], control()).search(cells, across=False)
+    found = SlabSearch(Box(20, 30).grid, 30, 372, 100, [0], False).along(cells, control())
     longer = stilllife.Pattern(found.stretched((120, 20)))
     assert longer.is_still_life()
     assert longer.population - cells.sum() >= 3 * (6 * 22 * 30 - 372) // 12

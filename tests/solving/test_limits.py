@@ -141,7 +141,7 @@ def test_the_command_prints_its_best_on_a_real_signal():
         ("count 60", 100),
         ("solve 100", 90),
         ("count 31 --time-limit 3", 200),
-        ("solve 2000x10000", 250),
+        ("solve 2000x10000", 170),
         ("count 29x300 --time-limit 2", 80),
         ("count 9 --any --torus", 150),
     ],

@@ -199,7 +199,7 @@ def test_a_wide_box_whose_ring_has_no_memory_comes_to_a_stop(monkeypatch, tune):
     """Its sweeps would only pass their turns, and bands would go on for ever."""
     monkeypatch.setattr(rings.RingBound, "step", no_memory)
     monkeypatch.setattr(dives, "_attempt", no_memory)
-    tune(far_gap=10**6)
+    tune(without=["catalogue"], far_gap=10**6)
     result = stilllife.solve(33)
     assert (result.status, result.stats["stopped"]) == ("feasible", "memory")
     assert tools_of(result)["bands"]["patterns"] > 0

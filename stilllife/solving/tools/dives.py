@@ -1,14 +1,15 @@
 """Patterns from the border inwards, by dives with a wider beam in each attempt."""
 
+from functools import partial
+
 from stilllife.heuristics import dive
+from stilllife.heuristics.race import Tries, first_found
 from stilllife.life.puzzle import Cells
-from stilllife.runtime.control import Stopped
+from stilllife.runtime.control import Control
 from stilllife.solving.context import Context
 from stilllife.solving.row_state import RowState
 from stilllife.solving.tools.piecewise import Pieces, piecewise
 from stilllife.tables.ring import Ring
-
-DIVES = 2  # in an attempt. It is fixed, so that the number of threads does not change the run
 
 
 @piecewise
@@ -47,33 +48,14 @@ def _attempt(rows: RowState, attempt: int) -> None:
         edge = dive.edge(rows.root.copy(rows.control), beam)
     if edge is None or (edge.refuted and loosest > findings.lower_bound):
         edge = dive.edge(Ring.of(grid, loosest, rows.control, rows.seed + attempt), beam)
-    if not edge.refuted:
-        _dive_in_parallel(rows, edge, beam, loosest, attempt)
+    if edge.refuted:
+        return
 
+    def tries(number: int, control: Control) -> Tries[Cells]:
+        search = dive.Dive(grid, beam, [rows.seed % 2**64, attempt, number], control)
+        return search.tries(edge, grid.round_up(edge.cost), loosest)
 
-def _dive_in_parallel(rows: RowState, edge: Ring, beam: int, loosest: int, attempt: int) -> None:
-    """Run the dives. One that reaches the bound cancels the later ones, which are not charged."""
-    findings, winners = rows.findings, [DIVES]
-
-    def run(_: int, number: int) -> tuple[Cells | None, int]:
-        control = rows.control.alone(lambda: min(winners) < number, own_meter=True)
-        try:
-            seed = [rows.seed % 2**64, attempt, number]
-            cells = dive.Dive(rows.grid, beam, seed, control).run(edge, loosest)
-        except Stopped:
-            if rows.control.stop.is_set():
-                rows.control.spend(control.work)
-                raise
-            return None, 0
-        if cells is not None and rows.grid.cost_of(cells) == findings.lower_bound:
-            winners.append(number)
-        rows.offer(cells)  # at once, in case the run is stopped
-        findings.fraction += 1 / DIVES
-        return cells, control.work
-
-    outcomes = rows.control.map(run, range(DIVES))[: min(winners) + 1]
-    # They are offered again, last first, so that of equals the earliest stands whatever the timing.
-    for cells, work in reversed(outcomes):
-        rows.offer(cells)
-        rows.control.spend(work)
-    findings.add("dives", DIVES)
+    rows.offer(
+        first_found([partial(tries, number) for number in range(dive.AT_ONCE)], rows.control)
+    )
+    findings.add("dives", dive.AT_ONCE)

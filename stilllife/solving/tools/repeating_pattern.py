@@ -33,7 +33,8 @@ def patterns(context: Context) -> Pieces:
     """
     puzzle, board, tuning = context.puzzle, context.puzzle.board, context.tuning
     border = 2 * (board.width + board.height)
-    loss = max(tuning.repeating_border_loss * border, tuning.repeating_area_loss * puzzle.area)
+    area = max(puzzle.area, tuning.repeating_least_area)
+    loss = tuning.repeating_border_loss * border + tuning.repeating_area_loss * area
     enough = most_live(puzzle, context.costs) - loss
     repetitions = [each for each in REPETITIONS if board.width == board.height or not each.diagonal]
     for number in range(ROUNDS):

@@ -3,8 +3,10 @@
 from dataclasses import replace
 from itertools import count
 
+from stilllife.costs.grid import CostGrid
 from stilllife.heuristics import periodic
 from stilllife.heuristics.ends import Ends
+from stilllife.heuristics.slab_search import SlabSearch
 from stilllife.life.board import Board
 from stilllife.life.puzzle import Cells
 from stilllife.narrow.graph import Rate, RowGraph
@@ -22,7 +24,8 @@ from stilllife.tables.windows import COST_MULTIPLIER
 MIN_BASE, BASE_GROWTH = 62, 14
 MIN_SLAB = 48  # rows: a shorter one has too little freedom to meet itself
 RIGID = 36  # a narrower box has few slabs, and needs a short box so long that it must hold one
-BASE_ATTEMPTS = 3  # of dives or bands on the first short box; each later one gets one more
+CATALOGUED_ATTEMPTS = 2  # come first in a wider box. The second has sides that are a slab longer
+BASE_ATTEMPTS = 3  # of dives or bands on the first short box after those; each later one gets more
 FIRST_GAP = 2  # cells below the bound; with that to spare, the first phase that is tried has ends
 
 
@@ -30,12 +33,16 @@ FIRST_GAP = 2  # cells below the bound; with that to spare, the first phase that
 def slabs(context: Context) -> Pieces:
     """Make one attempt after another, each from a larger short box with another seed."""
     box = context.shared(LongBox)
+    catalogued = CATALOGUED_ATTEMPTS * (context.traits.uses_catalogue and box.shape[1] >= RIGID)
     for attempt in count(context.attempts["slabs"]):
-        yield from _stretch(context, box, attempt)
+        if attempt < catalogued:
+            yield from _stretch(context, box, attempt, is_catalogued=True)
+        else:
+            yield from _stretch(context, box, attempt - catalogued, is_catalogued=False)
         context.attempts["slabs"] += 1
 
 
-def _stretch(context: Context, box: LongBox, attempt: int) -> Pieces:
+def _stretch(context: Context, box: LongBox, attempt: int, is_catalogued: bool) -> Pieces:
     """Solve a short box, and stretch it to the long one. Then try other ends round its slab."""
     height, width = box.shape
     # A slab has two edges, and only an even area has a whole number of cells to go with them.
@@ -43,38 +50,53 @@ def _stretch(context: Context, box: LongBox, attempt: int) -> Pieces:
     cycles = 2 * -(-MIN_SLAB // (2 * edge_rows))
     period = cycles * edge_rows
     cost = 2 * cycles * edge_cost // COST_MULTIPLIER
-    least = MIN_BASE + attempt * (period if width < RIGID else BASE_GROWTH)
+    least = MIN_BASE + attempt * (period if width < RIGID or is_catalogued else BASE_GROWTH)
     rows, columns = (side - max(side - least, 0) // period * period for side in box.shape)
 
-    short = context.subproblem(
-        replace(context.puzzle, board=Board(*sorted((rows, columns)))),
-        Findings(),
-        seed=context.seed + attempt,
-        tuning=replace(context.tuning, long_side=2 * height),
-    )
-    base = short.shared(RowState)
-    for _ in short.turns():
-        box.findings.begin("solving a short box")(short.findings.fraction)
-        if short.attempts["dives"] + short.attempts["bands"] >= BASE_ATTEMPTS + attempt:
-            break
-    assert base.findings.cost is not None
-    assert base.findings.solution is not None
-    cells = base.findings.solution.T if columns > rows else base.findings.solution
+    cells, grid = _short_box(context, box, (rows, columns), attempt, is_catalogued)
     slab_count = (height - rows + width - columns) // period
-    hope, grid = box.scale.live_cells(base.findings.cost + slab_count * cost), base.grid
-    del short, base
+    short_cost = grid.cost_of(cells.T if columns > rows else cells)
+    assert short_cost is not None
+    hope = box.scale.live_cells(short_cost + slab_count * cost)
 
     found = periodic.loop(cells, height - rows) if columns == width else None
-    if (hope > box.live or columns == width) and (not found or found.live(box.shape) < hope):
+    is_rigid = columns == width and not is_catalogued  # then any slab is worth a try at its ends
+    if (hope > box.live or is_rigid) and (not found or found.live(box.shape) < hope):
         box.findings.begin("finding rows that repeat")
         seed, beam = [context.seed % 2**64, attempt], context.tuning.dive_beam
-        search = periodic.Slabs(grid, period, cost, beam, seed, context.control)
-        found = search.search(cells, across=columns < width) or found
+        search = SlabSearch(grid, period, cost, beam, seed, is_catalogued)
+        find = search.across if columns < width else search.along
+        found = find(cells, context.control) or found
     if found and found.live(box.shape) > box.live:
         box.offer(found.stretched(box.shape))
     yield
-    if found and found.rows and not found.columns and found.live(box.shape) >= hope:
+    if is_rigid and found and found.rows and found.live(box.shape) >= hope:
         yield from _solve_ends(box, found.cells[found.rows], context.seed + attempt)
+
+
+def _short_box(
+    context: Context, box: LongBox, shape: tuple[int, int], attempt: int, is_catalogued: bool
+) -> tuple[Cells, CostGrid]:
+    """Return a good pattern of some rows and columns, and the costs of a box of that size.
+
+    It comes from the catalogue alone, or else from all the other tools.
+    """
+    short = context.subproblem(
+        replace(context.puzzle, board=Board(*sorted(shape))),
+        Findings(),
+        seed=context.seed + attempt,
+        tuning=replace(context.tuning, long_side=2 * box.shape[0]),
+        portfolio=[row for row in context.portfolio if (row.name == "catalogue") == is_catalogued],
+    )
+    rows = short.shared(RowState)
+    for _ in short.turns():
+        box.findings.begin("solving a short box")(short.findings.fraction)
+        attempts = short.attempts["dives"] + short.attempts["bands"]
+        if not short.active or attempts >= BASE_ATTEMPTS + attempt:
+            break
+    cells = rows.findings.solution
+    assert cells is not None
+    return cells.T if shape[1] > shape[0] else cells, rows.grid
 
 
 @piecewise

@@ -1,0 +1,63 @@
+"""Patterns for a plain Life box, by dives from the edges that the catalogue lists."""
+
+from functools import partial
+from itertools import islice
+
+from stilllife.heuristics import catalogue, dive
+from stilllife.heuristics.race import Tries, first_found
+from stilllife.life.puzzle import Cells
+from stilllife.runtime.control import Control
+from stilllife.solving.context import Context
+from stilllife.solving.row_state import RowState
+from stilllife.solving.tools.piecewise import Pieces, piecewise
+from stilllife.tables.ring import Ring
+
+TRIES = 4  # of each dive in an attempt; a later try seldom succeeds where those have failed
+
+
+@piecewise
+def dives(context: Context) -> Pieces:
+    """Dive from the catalogue's rings, cheapest first, until a pattern is found.
+
+    A ring whose dives all end near the edge gives way to the next. If one gets further and still
+    fails, the box needs a rare shape somewhere. Then the later attempts draw evenly, and share the
+    run with the other tools.
+    """
+    rows, links = context.shared(RowState), catalogue.shipped()
+    grid, control = rows.grid, rows.control
+    rows.findings.begin("filling in from the border")
+    for cheapest in links.cheapest_rings(grid, rows.findings.lower_bound, control):
+        aim = grid.round_up(cheapest.budget)
+        deepest = _attempt(rows, cheapest, aim)
+        if cheapest.budget == aim or deepest > dive.INNER_DEPTH:
+            looser = partial(links.ring, grid, aim, control, context.tuning.loose_catalogue_depth)
+            deepest = max(deepest, _attempt(rows, looser(), aim, evenly=True))
+        if deepest > dive.INNER_DEPTH:
+            for attempt in range(context.tuning.late_catalogue_attempts):
+                if not rows.has_pattern(aim):
+                    yield
+                _attempt(rows, looser() if attempt % 2 else cheapest, aim, evenly=True)
+        if deepest > dive.INNER_DEPTH or rows.has_pattern(aim):
+            return
+
+
+def _attempt(rows: RowState, ring: Ring, aim: int, evenly: bool = False) -> int:
+    """Race some dives for a pattern that costs at most `aim`, unless one is known.
+
+    If they all fail, return the depth of their deepest dead end, and otherwise 0.
+    """
+    attempt, beam, searches = rows.attempts["catalogue"], rows.tuning.dive_beam, []
+    rows.findings.begin("filling in from the border")
+    if rows.has_pattern(aim) or dive.edge(ring, beam).refuted:
+        return 0
+
+    def tries(number: int, control: Control) -> Tries[Cells]:
+        seed = [rows.seed % 2**64, attempt, number]
+        searches.append(dive.Dive(rows.grid, beam, seed, control, catalogue.THINNING, evenly))
+        return islice(searches[-1].tries(ring, aim, aim), TRIES)
+
+    cells = first_found([partial(tries, number) for number in range(dive.AT_ONCE)], rows.control)
+    rows.offer(cells)
+    rows.findings.add("dives", dive.AT_ONCE)
+    rows.attempts["catalogue"] += 1
+    return max(search.deepest for search in searches) if cells is None else 0
