@@ -29,7 +29,6 @@ FILE = Path(__file__).with_name("catalogue.txt")
 DEPTH = 13  # a shallower edge has cycles that are cheaper than any true edge
 AIMING_DEPTH = 7  # to here a ring needs no budget, and it is seldom over a cell too cheap
 MAX_BUDGETS = 6  # that are tried from there, half a cell apart
-THINNING = 3  # of the inner beam, in the first dives from such a ring
 LOOKUP_WORK = 1  # for each table row, in states of a sweep
 PERFECT = "*"  # marks a link of a long edge that wastes no more than it must
 

@@ -24,10 +24,10 @@ from stilllife.tables.ring import Ring
 
 END_ROWS = 10  # no cut is this near a corner
 MAX_CUTS = 30  # are tried, best first, before a new short box
-MAX_CROSSINGS = 6  # the same, for pairs of cuts
+MAX_CROSSINGS = 12  # the same, for pairs of cuts
 # Two slabs that were found apart seldom leave a tile any way to fill its corners. So both keep the
 # pattern's own cells this far round the place where their cuts cross.
-PINNED = 4
+PINNED = 5
 
 
 class SlabSearch:
@@ -162,8 +162,7 @@ class SlabSearch:
         if (root := dive.edge(ring, self.beam)).refuted:
             return
         yield None  # a slab that is sought with this one may have been refuted by now
-        thinning = catalogue.THINNING if self.is_catalogued else 1
-        search = dive.Dive(grid, self.beam, [*self.seed, number], control, thinning)
+        search = dive.Dive(grid, self.beam, [*self.seed, number], control)
         for filled in search.tries(root, budget, budget):
             if filled is not None:
                 canvas.cells[part] = filled

@@ -13,6 +13,7 @@ from stilllife.solving.tools.piecewise import Pieces, piecewise
 from stilllife.tables.ring import Ring
 
 TRIES = 4  # of each dive in an attempt; a later try seldom succeeds where those have failed
+THINNING = 3  # of a dive's inner beam, which saves a third of the work
 
 
 @piecewise
@@ -23,37 +24,43 @@ def dives(context: Context) -> Pieces:
     fails, the box needs a rare shape somewhere. Then the later attempts draw evenly, and share the
     run with the other tools.
     """
-    rows, links = context.shared(RowState), catalogue.shipped()
+    rows, tuning, links = context.shared(RowState), context.tuning, catalogue.shipped()
     grid, control = rows.grid, rows.control
+
+    def attempt(ring: Ring | None, evenly: bool) -> int:
+        """Race dives from a ring, or else from one that leaves the catalogue sooner."""
+        if rows.has_pattern(aim):
+            return 0
+        ring = ring or links.ring(grid, aim, control, tuning.loose_catalogue_depth)
+        return _race(rows, ring, aim, evenly)
+
     rows.findings.begin("filling in from the border")
     for cheapest in links.cheapest_rings(grid, rows.findings.lower_bound, control):
         aim = grid.round_up(cheapest.budget)
-        deepest = _attempt(rows, cheapest, aim)
+        deepest = attempt(cheapest, evenly=False)
         if cheapest.budget == aim or deepest > dive.INNER_DEPTH:
-            looser = partial(links.ring, grid, aim, control, context.tuning.loose_catalogue_depth)
-            deepest = max(deepest, _attempt(rows, looser(), aim, evenly=True))
+            deepest = max(deepest, attempt(None, evenly=True))
         if deepest > dive.INNER_DEPTH:
-            for attempt in range(context.tuning.late_catalogue_attempts):
-                if not rows.has_pattern(aim):
-                    yield
-                _attempt(rows, looser() if attempt % 2 else cheapest, aim, evenly=True)
+            for number in range(tuning.late_catalogue_attempts):
+                yield
+                attempt(None if number % 2 else cheapest, evenly=True)
         if deepest > dive.INNER_DEPTH or rows.has_pattern(aim):
             return
 
 
-def _attempt(rows: RowState, ring: Ring, aim: int, evenly: bool = False) -> int:
-    """Race some dives for a pattern that costs at most `aim`, unless one is known.
+def _race(rows: RowState, ring: Ring, aim: int, evenly: bool) -> int:
+    """Race some dives for a pattern that costs at most `aim`.
 
     If they all fail, return the depth of their deepest dead end, and otherwise 0.
     """
     attempt, beam, searches = rows.attempts["catalogue"], rows.tuning.dive_beam, []
     rows.findings.begin("filling in from the border")
-    if rows.has_pattern(aim) or dive.edge(ring, beam).refuted:
+    if dive.edge(ring, beam).refuted:
         return 0
 
     def tries(number: int, control: Control) -> Tries[Cells]:
         seed = [rows.seed % 2**64, attempt, number]
-        searches.append(dive.Dive(rows.grid, beam, seed, control, catalogue.THINNING, evenly))
+        searches.append(dive.Dive(rows.grid, beam, seed, control, THINNING, evenly))
         return islice(searches[-1].tries(ring, aim, aim), TRIES)
 
     cells = first_found([partial(tries, number) for number in range(dive.AT_ONCE)], rows.control)

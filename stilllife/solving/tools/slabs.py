@@ -63,7 +63,8 @@ def _stretch(context: Context, box: LongBox, attempt: int, is_catalogued: bool) 
     is_rigid = columns == width and not is_catalogued  # then any slab is worth a try at its ends
     if (hope > box.live or is_rigid) and (not found or found.live(box.shape) < hope):
         box.findings.begin("finding rows that repeat")
-        seed, beam = [context.seed % 2**64, attempt], context.tuning.dive_beam
+        seed, tuning = [context.seed % 2**64, attempt], context.tuning
+        beam = tuning.catalogued_slab_beam if is_catalogued else tuning.dive_beam
         search = SlabSearch(grid, period, cost, beam, seed, is_catalogued)
         find = search.across if columns < width else search.along
         found = find(cells, context.control) or found
