@@ -8,7 +8,6 @@ So the streams are walked here, and only each one's decoding is left to the libr
 import re
 from collections.abc import Iterable, Iterator
 from importlib import import_module
-from itertools import chain
 from typing import Any, NamedTuple
 
 PIECE_BYTES = 1 << 14  # are given to a decompressor at a time; it copies what its stream leaves
@@ -105,11 +104,9 @@ def _decompressor(compression: Compression) -> tuple[Any, type[Exception]]:
 
 
 def packed(pieces: Iterable[bytes], suffix: str, gzip_level: int = USUAL_LEVEL) -> Iterator[bytes]:
-    """Yield the pieces compressed as a file's suffix says, unless they already are."""
-    pieces = iter(pieces)
-    first, compression = next(pieces, b""), BY_SUFFIX.get(suffix)
-    if compression is None or first.startswith(compression.magic):
-        yield from chain([first], pieces)
+    """Yield the pieces compressed as a file's suffix says."""
+    if (compression := BY_SUFFIX.get(suffix)) is None:
+        yield from pieces
         return
     library = import_module(compression.module)
     if compression.module == "zlib":
@@ -118,7 +115,7 @@ def packed(pieces: Iterable[bytes], suffix: str, gzip_level: int = USUAL_LEVEL) 
         packer = (
             library.LZMACompressor() if compression.module == "lzma" else library.BZ2Compressor()
         )
-    yield from map(packer.compress, chain([first], pieces))
+    yield from map(packer.compress, pieces)
     yield packer.flush()
 
 

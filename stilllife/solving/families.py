@@ -18,13 +18,10 @@ from stilllife.proof.claim import Claim
 from stilllife.runtime import files
 from stilllife.runtime.findings import Findings
 from stilllife.runtime.limits import LimitKeywords, Limits
-from stilllife.solving import certificate_file, tuning
-from stilllife.solving.context import Context
+from stilllife.solving import certificate_file, methods, tuning
 from stilllife.solving.job import Callback, Job
 from stilllife.solving.methods import PreparedRun
-from stilllife.solving.models.scale import costs_for
 from stilllife.solving.options import Options, Task
-from stilllife.solving.portfolio import PORTFOLIO
 from stilllife.solving.template import puzzle_of
 from stilllife.solving.traits import Traits
 
@@ -72,17 +69,10 @@ class _MemberJob(Job):
     """A run on one member. Dives and bands never join, since their patterns do not repeat."""
 
     def prepare(self, method: str, puzzle: Puzzle, task: Task, findings: Findings) -> PreparedRun:
-        settings, costs = replace(tuning.DEFAULT, long_head_start=ENDLESS), costs_for(puzzle)
-        seed = int(self.options.seed)
-        context = Context(puzzle, costs, task, seed, settings, PORTFOLIO, self.control, findings)
-
-        def run() -> None:
-            try:
-                context.solve()
-            finally:
-                context.close()
-
-        return PreparedRun(run, costs)
+        settings = replace(tuning.DEFAULT, long_head_start=ENDLESS)
+        return methods.prepare(
+            method, puzzle, self.options, task, self.control, findings, settings=settings
+        )
 
 
 class FamilyJob:

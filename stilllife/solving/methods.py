@@ -38,9 +38,11 @@ def prepare(
     control: Control,
     findings: Findings,
     costs: Costs | None = None,
+    settings: tuning.Tuning | None = None,
 ) -> PreparedRun:
     """Set up a run, with a checkpoint's `costs` if there are any. No work is done yet.
 
+    `settings` replace the default thresholds of the portfolio.
     To count all still lifes, the portfolio only solves. The caller then counts in another run.
     """
     if method != "sweep":
@@ -50,9 +52,9 @@ def prepare(
         puzzle = deduce(puzzle)
     except Conflict as conflict:
         return _impossible(str(conflict), conflict.cell, findings)
-    costs = costs or costs_for(puzzle)
+    costs, settings = costs or costs_for(puzzle), settings or tuning.DEFAULT
     context = Context(
-        puzzle, costs, task, int(options.seed), tuning.DEFAULT, PORTFOLIO, control, findings
+        puzzle, costs, task, int(options.seed), settings, PORTFOLIO, control, findings
     )
     capacity.check_portfolio(context)
 

@@ -99,8 +99,8 @@ def test_other_compressions_are_named():
 
 
 @pytest.mark.parametrize(("suffix", "library"), [(".gz", gzip), (".XZ", lzma), (".bz2", bz2)])
-def test_a_file_is_compressed_once_as_its_name_says(tmp_path, suffix, library):
-    for content in (["h 1 2 0\n", SECOND], library.compress(FIRST + SECOND)):
+def test_a_file_is_compressed_as_its_name_says(tmp_path, suffix, library):
+    for content in (["h 1 2 0\n", SECOND], FIRST + SECOND):
         files.write_atomically(path := tmp_path / f"x.wcnf{suffix}", content)
         assert library.decompress(path.read_bytes()) == FIRST + SECOND
         assert (files.format_of(path, ["wcnf"]), files.opening(path)[:8]) == ("wcnf", "h 1 2 0\n")
