@@ -67,10 +67,14 @@ def test_a_python_that_is_gone(script, monkeypatch, tmp_path):
 
 def test_the_end_of_the_input_stops_a_command_with_its_result(tmp_path):
     code, folder = tmp_path / "code", tmp_path / "saved"
-    line = [sys.executable, "-m", "stilllife.tethered", code, "count", "40", "--json"]
+    line = [sys.executable, "-m", "stilllife.tethered", code, "count", "29x300", "--json"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+
+    def has_begun():
+        return any(b'"schedule"' in path.read_bytes() for path in folder.glob("manifest.jsonl"))
+
     with subprocess.Popen([*line, "--checkpoint", folder], **pipes) as process:
-        while process.poll() is None and not list(folder.glob("*.states")):
+        while process.poll() is None and not has_begun():
             time.sleep(0.01)
         out, _ = process.communicate()
     assert (code.read_text(), b'"stopped": "interrupt"' in out) == ("130\n", True)

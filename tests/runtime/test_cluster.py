@@ -85,7 +85,7 @@ def test_bands_run_on_the_workers(client, monkeypatch, tune):
         raise Stopped
 
     monkeypatch.setattr(lns, "improve", once)
-    tune(without=["dives"], diving_gap=0)
+    tune(without=["catalogue", "dives"], diving_gap=0)
     assert stilllife.solve(70, client=client).pattern == stilllife.solve(70).pattern
     assert names == {"stilllife.heuristics.lns"}
 
