@@ -126,6 +126,11 @@ class Traits:
         return self.repeats and self.width >= self.tuning.catalogue_width
 
     @property
+    def has_catalogued_slabs(self) -> bool:
+        """Whether a slab has the catalogue's perfect edges. One of a single island has others."""
+        return self.width >= self.tuning.catalogued_slab_width and not self.puzzle.connected
+
+    @property
     def uses_lns(self) -> bool:
         """Whether the box is too wide or too long for one beam to find a good pattern."""
         tuning = self.tuning

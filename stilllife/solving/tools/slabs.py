@@ -3,6 +3,8 @@
 from dataclasses import replace
 from itertools import count
 
+import numpy as np
+
 from stilllife.costs.grid import CostGrid
 from stilllife.heuristics import periodic
 from stilllife.heuristics.ends import Ends
@@ -24,8 +26,8 @@ from stilllife.tables.windows import COST_MULTIPLIER
 MIN_BASE, BASE_GROWTH = 62, 14
 MIN_SLAB = 48  # rows: a shorter one has too little freedom to meet itself
 RIGID = 36  # a narrower box has few slabs, and needs a short box so long that it must hold one
-CATALOGUED_ATTEMPTS = 2  # come first in a wider box. The second has sides that are a slab longer
-BASE_ATTEMPTS = 3  # of dives or bands on the first short box after those; each later one gets more
+CATALOGUED_ATTEMPTS = 2  # come first, where they apply. The second has sides that are a slab longer
+BASE_ATTEMPTS = 3  # of dives or bands on the first short box; each later one gets one more
 FIRST_GAP = 2  # cells below the bound; with that to spare, the first phase that is tried has ends
 
 
@@ -33,7 +35,7 @@ FIRST_GAP = 2  # cells below the bound; with that to spare, the first phase that
 def slabs(context: Context) -> Pieces:
     """Make one attempt after another, each from a larger short box with another seed."""
     box = context.shared(LongBox)
-    catalogued = CATALOGUED_ATTEMPTS * (context.traits.uses_catalogue and box.shape[1] >= RIGID)
+    catalogued = CATALOGUED_ATTEMPTS * context.traits.has_catalogued_slabs
     for attempt in count(context.attempts["slabs"]):
         if attempt < catalogued:
             yield from _stretch(context, box, attempt, is_catalogued=True)
@@ -80,20 +82,22 @@ def _short_box(
 ) -> tuple[Cells, CostGrid]:
     """Return a good pattern of some rows and columns, and the costs of a box of that size.
 
-    It comes from the catalogue alone, or else from all the other tools.
+    With the catalogue, that tool goes first, and a pattern from its first turn is taken unproved.
     """
+    left_out = ("repeating pattern", "first pattern") if is_catalogued else ("catalogue",)
     short = context.subproblem(
         replace(context.puzzle, board=Board(*sorted(shape))),
         Findings(),
         seed=context.seed + attempt,
         tuning=replace(context.tuning, long_side=2 * box.shape[0]),
-        portfolio=[row for row in context.portfolio if (row.name == "catalogue") == is_catalogued],
+        portfolio=[row for row in context.portfolio if row.name not in left_out],
     )
     rows = short.shared(RowState)
-    for _ in short.turns():
+    for turn, _ in enumerate(short.turns()):
         box.findings.begin("solving a short box")(short.findings.fraction)
         attempts = short.attempts["dives"] + short.attempts["bands"]
-        if not short.active or attempts >= BASE_ATTEMPTS + attempt:
+        is_quick = is_catalogued and turn == 0 and np.any(rows.findings.solution)
+        if is_quick or attempts >= BASE_ATTEMPTS + attempt:
             break
     cells = rows.findings.solution
     assert cells is not None
