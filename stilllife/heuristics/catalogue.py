@@ -41,10 +41,13 @@ def links_along(cells: Cells) -> Links:
 
 
 class Catalogue:
-    """A set of links, each given as its octal digits. Near a corner, a link has fewer."""
+    """A set of links, each given as its octal digits. Near a corner, a link has fewer.
 
-    def __init__(self, links: Iterable[str]) -> None:
-        self.links = list(links)
+    With `cut_at`, every side of its rings has perfect links at that share of its length.
+    """
+
+    def __init__(self, links: Iterable[str], cut_at: float | None = None) -> None:
+        self.links, self.cut_at = list(links), cut_at
         numbers = np.array([int(link[::-1], 8) for link in self.links], np.uint64)
         lengths = np.array([len(link) for link in self.links], np.uint64)
         self.by_depth: dict[int, Links] = {
@@ -65,8 +68,7 @@ class Catalogue:
         """
         ring = _CataloguedRing.of(grid, budget, control)
         assert isinstance(ring, _CataloguedRing)
-        ring.listed = {k: links for k, links in self.by_depth.items() if k <= depth}
-        ring.is_slab = is_slab
+        ring.catalogue, ring.listed_depth, ring.is_slab = self, depth, is_slab
         return ring
 
     def cheapest_rings(self, grid: CostGrid, bound: int, control: Control) -> Iterator[Ring]:
@@ -103,13 +105,14 @@ def shipped(perfect: bool = False) -> Catalogue:
 
 
 class _CataloguedRing(Ring):
-    listed: dict[int, Links]  # for each depth that is restricted
+    catalogue: Catalogue
+    listed_depth: int
     is_slab: bool
 
     def deepen(self) -> None:
         """Add a layer, and drop the table rows of the sides that begin no listed link."""
         super().deepen()
-        if self.refuted or self.depth not in self.listed:
+        if self.refuted or self.depth > self.listed_depth:
             return
         names = np.delete(self.names, self.corners())
         y, x = np.divmod(names, self.width)
@@ -124,9 +127,12 @@ class _CataloguedRing(Ring):
             (y[:, None] - 2 + along) * width + column,
             row * width + x[:, None] - 2 + along,
         ).astype(np.int32)
-        if self.is_slab:
-            names, cells = names[upright], cells[upright]
-        tables, listed = self.tables, self.listed[self.depth]
+        tables, limits = self.tables, [(self.catalogue, upright | (not self.is_slab))]
+        if cut_at := self.catalogue.cut_at:
+            past_cut = np.where(upright, y - cut_at * self.height, x - cut_at * self.width)
+            limits.append((shipped(perfect=True), (past_cut >= -1) & (past_cut < 1)))
         tables.control.spend(LOOKUP_WORK * tables.size)
-        if not _ring_sampling.keep_listed(tables.of(names), cells, listed, tables.account):
-            tables.slack = -1
+        for catalogue, chosen in limits:
+            some, listed = tables.of(names[chosen]), catalogue.by_depth[self.depth]
+            if not _ring_sampling.keep_listed(some, cells[chosen], listed, tables.account):
+                tables.slack = -1

@@ -55,6 +55,7 @@ class Tuning:
     loose_catalogue_depth: int = 9  # for every other attempt; 119x4582 needs it
     catalogued_slab_width: int = 40  # 37x5000's catalogued edges do not meet in the middle
     catalogued_slab_beam: int = 150  # with 100, dead ends cost more than is saved
+    cut_at: float | None = None  # where each side must be perfect; only a short box has this set
     late_catalogue_attempts: int = 2  # beside the other tools, which do better on 58 and 42x100
 
     # Local search on bands. It is for boards that no tool proves: 60 B36/S23 has 1790 cells with

@@ -133,3 +133,11 @@ def test_no_cut_is_tried_where_an_edge_is_not_known_to_be_perfect():
     search = SlabSearch(grid, SLAB_ROWS, 2 * EDGE_COST, 300, [0], True)
     assert search.cuts(empty) == []
     assert search.across(empty, control()) is search.along(empty, control()) is None
+
+
+def test_a_short_box_can_be_made_to_have_a_perfect_cut_each_way(tune):
+    tune(cut_at=0.3)
+    result, perfect = stilllife.solve(68), catalogue.shipped(perfect=True)
+    assert (result.status, result.live) == ("optimal", reference.square(68, "proved_live"))
+    assert perfect.holds(result.pattern.cells)[18:20].all()
+    assert perfect.holds(result.pattern.cells.T)[18:20].all()

@@ -25,6 +25,8 @@ def dives(context: Context) -> Pieces:
     run with the other tools.
     """
     rows, tuning, links = context.shared(RowState), context.tuning, catalogue.shipped()
+    if tuning.cut_at:
+        links = catalogue.Catalogue(links.links, tuning.cut_at)
     grid, control = rows.grid, rows.control
 
     def attempt(ring: Ring | None, evenly: bool) -> int:

@@ -19,6 +19,7 @@ from stilllife.solving.context import Context
 from stilllife.solving.row_state import RowState
 from stilllife.solving.tools.long_box import LongBox, after_work
 from stilllife.solving.tools.piecewise import Pieces, piecewise
+from stilllife.solving.tuning import Tuning
 from stilllife.tables.windows import COST_MULTIPLIER
 
 # The least side of the short box. Squares follow one formula from 61 on, so a shorter box might
@@ -27,6 +28,9 @@ MIN_BASE, BASE_GROWTH = 62, 14
 MIN_SLAB = 48  # rows: a shorter one has too little freedom to meet itself
 RIGID = 36  # a narrower box has few slabs, and needs a short box so long that it must hold one
 CATALOGUED_ATTEMPTS = 2  # come first, where they apply. The second has sides that are a slab longer
+# A short box may come out with no cut that a slab fits, as 500's does. Then it is solved again
+# with perfect edges at these shares of each side.
+FORCED_CUTS = (0.3, 0.5)
 BASE_ATTEMPTS = 3  # of dives or bands on the first short box; each later one gets one more
 FIRST_GAP = 2  # cells below the bound; with that to spare, the first phase that is tried has ends
 
@@ -54,22 +58,29 @@ def _stretch(context: Context, box: LongBox, attempt: int, is_catalogued: bool) 
     cost = 2 * cycles * edge_cost // COST_MULTIPLIER
     least = MIN_BASE + attempt * (period if width < RIGID or is_catalogued else BASE_GROWTH)
     rows, columns = (side - max(side - least, 0) // period * period for side in box.shape)
-
-    cells, grid = _short_box(context, box, (rows, columns), attempt, is_catalogued)
     slab_count = (height - rows + width - columns) // period
-    short_cost = grid.cost_of(cells.T if columns > rows else cells)
-    assert short_cost is not None
-    hope = box.scale.live_cells(short_cost + slab_count * cost)
-
-    found = periodic.loop(cells, height - rows) if columns == width else None
     is_rigid = columns == width and not is_catalogued  # then any slab is worth a try at its ends
-    if (hope > box.live or is_rigid) and (not found or found.live(box.shape) < hope):
+
+    hope, found = 0, None
+    for cut_at in (None, *FORCED_CUTS) if is_catalogued else (None,):
+        tuning = replace(context.tuning, long_side=2 * height, cut_at=cut_at)
+        cells, grid = _short_box(context, tuning, (rows, columns), attempt, is_catalogued)
+        short_cost = grid.cost_of(cells.T if columns > rows else cells)
+        assert short_cost is not None
+        if (live := box.scale.live_cells(short_cost + slab_count * cost)) < hope:
+            continue
+        hope = live
+        found = periodic.loop(cells, height - rows) if columns == width else None
+        if (hope <= box.live and not is_rigid) or (found and found.live(box.shape) >= hope):
+            break
         box.findings.begin("finding rows that repeat")
-        seed, tuning = [context.seed % 2**64, attempt], context.tuning
         beam = tuning.catalogued_slab_beam if is_catalogued else tuning.dive_beam
-        search = SlabSearch(grid, period, cost, beam, seed, is_catalogued)
-        find = search.across if columns < width else search.along
-        found = find(cells, context.control) or found
+        search = SlabSearch(
+            grid, period, cost, beam, [context.seed % 2**64, attempt], is_catalogued
+        )
+        if slab := (search.across if columns < width else search.along)(cells, context.control):
+            found = slab
+            break
     if found and found.live(box.shape) > box.live:
         box.offer(found.stretched(box.shape))
     yield
@@ -78,7 +89,7 @@ def _stretch(context: Context, box: LongBox, attempt: int, is_catalogued: bool) 
 
 
 def _short_box(
-    context: Context, box: LongBox, shape: tuple[int, int], attempt: int, is_catalogued: bool
+    context: Context, tuning: Tuning, shape: tuple[int, int], attempt: int, is_catalogued: bool
 ) -> tuple[Cells, CostGrid]:
     """Return a good pattern of some rows and columns, and the costs of a box of that size.
 
@@ -89,12 +100,12 @@ def _short_box(
         replace(context.puzzle, board=Board(*sorted(shape))),
         Findings(),
         seed=context.seed + attempt,
-        tuning=replace(context.tuning, long_side=2 * box.shape[0]),
+        tuning=tuning,
         portfolio=[row for row in context.portfolio if row.name not in left_out],
     )
     rows = short.shared(RowState)
     for turn, _ in enumerate(short.turns()):
-        box.findings.begin("solving a short box")(short.findings.fraction)
+        context.findings.begin("solving a short box")(short.findings.fraction)
         attempts = short.attempts["dives"] + short.attempts["bands"]
         is_quick = is_catalogued and turn == 0 and np.any(rows.findings.solution)
         if is_quick or attempts >= BASE_ATTEMPTS + attempt:
