@@ -32,7 +32,7 @@ from stilllife.runtime import files
 TABLE = pages.ROOT / "docs/results.tsv"
 TIME_LIMIT = 80  # of which the search has 60, and the certificate the rest
 MAX_SIDE = 10_000
-# The long boxes in the set "narrow" that are known not to be proved in the time limit.
+# The long boxes in the set "narrow" that may not be proved in the time limit.
 UNPROVED_WIDTHS = {28, 31, 44}
 MAX_GAP = 0.005  # the share of its bound by which the pattern of one of those may fall short
 # The rows of the two tables. Each has a label, a set of boards, and a range of their widths.
