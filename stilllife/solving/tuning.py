@@ -50,7 +50,7 @@ class Tuning:
     symmetric_slack: int = 8  # cells; with more, and no pattern to beat, 55 C2's beam goes astray
     slack_growth: int = 3  # for each attempt; 64 C2 under B3/S12345 has no pattern within 60 cells
 
-    # Dives in plain Life from the catalogue of edges. They take a third of the others' work.
+    # Dives in plain Life from the catalogue of edges. They take about half the others' work.
     catalogue_width: int = 31  # the sweep settles a narrower box, whose edges meet in the middle
     loose_catalogue_depth: int = 9  # for every other attempt; 119x4582 needs it
     catalogued_slab_width: int = 40  # 37x5000's catalogued edges do not meet in the middle
