@@ -41,13 +41,10 @@ def links_along(cells: Cells) -> Links:
 
 
 class Catalogue:
-    """A set of links, each given as its octal digits. Near a corner, a link has fewer.
+    """A set of links, each given as its octal digits. Near a corner, a link has fewer."""
 
-    With `cut_at`, every side of its rings has perfect links at that share of its length.
-    """
-
-    def __init__(self, links: Iterable[str], cut_at: float | None = None) -> None:
-        self.links, self.cut_at = list(links), cut_at
+    def __init__(self, links: Iterable[str]) -> None:
+        self.links = list(links)
         numbers = np.array([int(link[::-1], 8) for link in self.links], np.uint64)
         lengths = np.array([len(link) for link in self.links], np.uint64)
         self.by_depth: dict[int, Links] = {
@@ -61,23 +58,28 @@ class Catalogue:
         control: Control,
         depth: int = DEPTH,
         is_slab: bool = False,
+        cut_at: float | None = None,
     ) -> Ring:
         """Return a ring whose edges are these links, as far as a depth.
 
-        A slab has no top or bottom edge.
+        A slab has no top or bottom edge. With `cut_at`, every side has perfect links at that share
+        of its length.
         """
         ring = _CataloguedRing.of(grid, budget, control)
         assert isinstance(ring, _CataloguedRing)
         ring.catalogue, ring.listed_depth, ring.is_slab = self, depth, is_slab
+        ring.cut_at = cut_at
         return ring
 
-    def cheapest_rings(self, grid: CostGrid, bound: int, control: Control) -> Iterator[Ring]:
+    def cheapest_rings(
+        self, grid: CostGrid, bound: int, control: Control, cut_at: float | None = None
+    ) -> Iterator[Ring]:
         """Yield a ring as deep as the links for each budget that one survives, from the lowest up.
 
         A beam would not do in place of these budgets, since the cheapest table rows of a shallow
         ring are those that cannot go on.
         """
-        shallow = self.ring(grid, MAX_TOTAL, control)
+        shallow = self.ring(grid, MAX_TOTAL, control, cut_at=cut_at)
         for _ in shallow.layers(AIMING_DEPTH, cuts=1):
             pass
         step, least = grid.unit // 2, max(bound, shallow.cost)
@@ -108,6 +110,7 @@ class _CataloguedRing(Ring):
     catalogue: Catalogue
     listed_depth: int
     is_slab: bool
+    cut_at: float | None
 
     def deepen(self) -> None:
         """Add a layer, and drop the table rows of the sides that begin no listed link."""
@@ -128,7 +131,7 @@ class _CataloguedRing(Ring):
             row * width + x[:, None] - 2 + along,
         ).astype(np.int32)
         tables, limits = self.tables, [(self.catalogue, upright | (not self.is_slab))]
-        if cut_at := self.catalogue.cut_at:
+        if cut_at := self.cut_at:
             past_cut = np.where(upright, y - cut_at * self.height, x - cut_at * self.width)
             limits.append((shipped(perfect=True), (past_cut >= -1) & (past_cut < 1)))
         tables.control.spend(LOOKUP_WORK * tables.size)

@@ -6,7 +6,6 @@ meet. Nothing here proves anything.
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,6 @@ import numpy as np
 from stilllife.costs import waste
 from stilllife.costs.grid import CostGrid
 from stilllife.heuristics import dive, periodic
-from stilllife.heuristics.lns import Neighbourhood
 from stilllife.life import window
 from stilllife.life.puzzle import Cells
 from stilllife.runtime.control import Control
@@ -87,9 +85,8 @@ class Ends:
         """Return the rows of a top end above a border, whose windows cost at most the budget."""
         if (key := (border.tobytes(), budget)) not in self.tried:
             cells = np.pad(border, ((END_ROWS, END_ROWS), (0, 0)))
-            box = periodic.box(self.grid, len(cells), cells.shape[1], 0)
-            part = Neighbourhood(box, cells).part(slice(0, END_ROWS), slice(0, cells.shape[1]))
-            grid = replace(part, unit=self.grid.unit, residue=budget % self.grid.unit)
+            part = slice(0, END_ROWS), slice(0, cells.shape[1])
+            grid = periodic.costs_within(self.grid, cells, part, budget)
             root = dive.edge(Ring.of(grid, budget, self.control), self.beam)
             search = dive.Dive(grid, self.beam, [self.seed % 2**64], self.control)
             self.tried[key] = None if root.refuted else search.run(root, budget)

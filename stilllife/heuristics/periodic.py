@@ -8,25 +8,28 @@ Where a slab of rows crosses one of columns, a *tile* must fit both. Nothing her
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from stilllife.costs.grid import CostGrid
+from stilllife.heuristics.lns import Neighbourhood
 from stilllife.life.puzzle import Cells
 
 CORNERS = np.ix_([2, -3], [2, -3])  # the windows that fill the corners of a box
 
 
-def box(like: CostGrid, height: int, width: int, cost: int) -> CostGrid:
-    """Return another size of a grid that has one table everywhere but at its corners.
+def costs_within(like: CostGrid, cells: Cells, part: tuple[slice, slice], budget: int) -> CostGrid:
+    """Return the costs of a rectangle of a pattern, given the cells outside it.
 
-    `cost` is any total that a pattern of the new size can have.
+    `like` is a grid of any size that has one table everywhere but at its corners. `budget` is any
+    total that the rectangle's windows can have.
     """
-    index = np.zeros((height + 2, width + 2), np.int32)
+    index = np.zeros((cells.shape[0] + 2, cells.shape[1] + 2), np.int32)
     index[CORNERS] = like.index[CORNERS]
-    return CostGrid(like.tables, index, like.unit, cost % like.unit)
+    grid = Neighbourhood(CostGrid(like.tables, index), cells).part(*part)
+    return replace(grid, unit=like.unit, residue=budget % like.unit)
 
 
 @dataclass(frozen=True)

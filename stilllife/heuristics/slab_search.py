@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from stilllife.costs.grid import FORBIDDEN, CostGrid
 from stilllife.heuristics import catalogue, dive, periodic
-from stilllife.heuristics.lns import Neighbourhood
 from stilllife.heuristics.periodic import PeriodicPattern
 from stilllife.heuristics.race import Tries, all_found, first_found
 from stilllife.life import window
@@ -108,8 +107,8 @@ class SlabSearch:
         The best cuts come first, and each is used again only once the others have been.
         """
         rows, columns, costs = self.cuts(cells), self.cuts(cells.T), self.costs(cells)
+        pairs = sorted(np.ndindex(len(rows), len(columns)), key=sum)
         for _ in range(MAX_CROSSINGS):
-            pairs = sorted(np.ndindex(len(rows), len(columns)), key=sum)
             for i, j in pairs:
                 y, x = rows[i], columns[j]
                 if not costs[y - PINNED : y + PINNED + 2, x - PINNED : x + PINNED + 2].any():
@@ -151,9 +150,8 @@ class SlabSearch:
         """
         outside = self.costs(cells)
         outside[tuple(slice(span.start, span.stop + 2) for span in part)] = 0
-        canvas = Neighbourhood(periodic.box(self.grid, len(cells), cells.shape[1], total), cells)
         budget = total - int(outside.sum())
-        grid = replace(canvas.part(*part), unit=self.grid.unit, residue=budget % self.grid.unit)
+        grid = periodic.costs_within(self.grid, cells, part, budget)
         grid = grid if pins is None else _pinned(grid, pins)
         if self.is_catalogued and has_edges:
             ring = catalogue.shipped(perfect=True).ring(grid, budget, control, is_slab=True)
@@ -163,10 +161,11 @@ class SlabSearch:
             return
         yield None  # a slab that is sought with this one may have been refuted by now
         search = dive.Dive(grid, self.beam, [*self.seed, number], control)
+        whole = cells.copy()
         for filled in search.tries(root, budget, budget):
             if filled is not None:
-                canvas.cells[part] = filled
-            yield None if filled is None else canvas.cells
+                whole[part] = filled
+            yield None if filled is None else whole
 
 
 def _pinned(grid: CostGrid, pins: NDArray[np.int8]) -> CostGrid:

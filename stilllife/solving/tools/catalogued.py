@@ -25,19 +25,17 @@ def dives(context: Context) -> Pieces:
     run with the other tools.
     """
     rows, tuning, links = context.shared(RowState), context.tuning, catalogue.shipped()
-    if tuning.cut_at:
-        links = catalogue.Catalogue(links.links, tuning.cut_at)
-    grid, control = rows.grid, rows.control
+    grid, control, cut_at = rows.grid, rows.control, tuning.cut_at
 
     def attempt(ring: Ring | None, evenly: bool) -> int:
         """Race dives from a ring, or else from one that leaves the catalogue sooner."""
         if rows.has_pattern(aim):
             return 0
-        ring = ring or links.ring(grid, aim, control, tuning.loose_catalogue_depth)
+        ring = ring or links.ring(grid, aim, control, tuning.loose_catalogue_depth, cut_at=cut_at)
         return _race(rows, ring, aim, evenly)
 
     rows.findings.begin("filling in from the border")
-    for cheapest in links.cheapest_rings(grid, rows.findings.lower_bound, control):
+    for cheapest in links.cheapest_rings(grid, rows.findings.lower_bound, control, cut_at):
         aim = grid.round_up(cheapest.budget)
         deepest = attempt(cheapest, evenly=False)
         if cheapest.budget == aim or deepest > dive.INNER_DEPTH:
