@@ -128,33 +128,47 @@ class Control:
         No two tasks with the same worker number run at once. The first error cancels the items
         not yet begun, and is raised once no task is running.
         """
-        pending = list(enumerate(items))[::-1]
+        pending = [(position, task, item) for position, item in enumerate(items)][::-1]
         outputs: dict[int, Output] = {}
+        errors: list[BaseException] = []
 
         def work(worker: int) -> None:
             try:
                 while True:
                     try:
-                        position, item = pending.pop()
+                        position, function, item = pending.pop()
                     except IndexError:
                         return
                     self.check()
-                    outputs[position] = task(worker, item)
+                    outputs[position] = function(worker, item)
             finally:
                 pending.clear()
 
+        def assist(worker: int) -> None:
+            try:
+                work(worker)
+            except BaseException as error:
+                errors.append(error)
+
         helpers = []
         try:
-            for worker in range(1, min(self.threads, len(items)) if parallel else 1):
-                try:
-                    helpers.append(self._pool.submit(work, worker))
-                except RuntimeError as error:
-                    pending.clear()
-                    raise MemoryError("the system refused another thread") from error
-            work(0)
+            try:
+                for worker in range(1, min(self.threads, len(items)) if parallel else 1):
+                    try:
+                        helpers.append(self._pool.submit(assist, worker))
+                    except RuntimeError as error:
+                        pending.clear()
+                        raise MemoryError("the system refused another thread") from error
+                work(0)
+            finally:
+                if helpers:
+                    wait(helpers)
+            if errors:
+                raise errors[0]
+            return [outputs[position] for position in range(len(items))]
         finally:
-            if helpers:
-                wait(helpers)
-        for helper in helpers:
-            helper.result()
-        return [outputs[position] for position in range(len(items))]
+            # The caller may need the tasks' memory at once. An error and this frame refer to each
+            # other, and the pool's threads hold `assist` for a moment longer, so it must reach
+            # nothing of theirs. That is also why the task travels in `pending`.
+            errors.clear()
+            outputs.clear()

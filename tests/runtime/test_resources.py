@@ -1,5 +1,7 @@
 """The ledger, the threads and the findings of a run."""
 
+import contextlib
+import gc
 import platform
 import subprocess
 import sys
@@ -182,6 +184,33 @@ def test_an_error_on_any_thread_comes_back():
     with pytest.raises(Stopped):
         control.map(task, range(100))
     control.close()
+
+
+@pytest.mark.parametrize("failing", [{0}, {1}, {0, 1}, set()], ids=str)
+def test_tasks_give_their_memory_back_at_once_whichever_thread_fails(failing):
+    control, both = Control(2, 1 << 20), threading.Barrier(2)
+
+    def attempt():
+        shared = control.memory.empty((1000,), np.uint8)
+
+        def task(worker, _):
+            own = control.memory.copy(shared)
+            both.wait()
+            if worker in failing:
+                raise MemoryError
+            return own
+
+        control.map(task, range(2))
+
+    gc.disable()
+    try:
+        for _ in range(100):
+            with pytest.raises(MemoryError) if failing else contextlib.nullcontext():
+                attempt()
+            assert control.memory.used_bytes == 0
+    finally:
+        gc.enable()
+        control.close()
 
 
 def test_a_bound_that_contradicts_a_pattern_is_an_error():
