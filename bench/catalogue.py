@@ -18,7 +18,7 @@ from tuned import tuned
 
 import stilllife
 from stilllife.heuristics import catalogue
-from stilllife.life import window
+from stilllife.life import symmetry, window
 from stilllife.life.board import Board
 from stilllife.life.puzzle import Puzzle
 from stilllife.solving.families import EDGE_PERIOD
@@ -53,10 +53,9 @@ def boxes():
 def links_of(cells):
     """Return the links of a pattern's edges, read both ways. Each ends at its corner's diagonal."""
     found = set()
-    for view in (cells, cells.T):
-        for image in (view, view[::-1], view[:, ::-1], view[::-1, ::-1]):
-            for row, link in enumerate(catalogue.links_along(image).tolist()):
-                found.add(f"{link:0{catalogue.DEPTH}o}"[::-1][: min(row + 2, len(image) - 1 - row)])
+    for image in (symmetry.moved(cells, motion) for motion in symmetry.GROUPS["D8"]):
+        for row, link in enumerate(catalogue.links_along(image).tolist()):
+            found.add(f"{link:0{catalogue.DEPTH}o}"[::-1][: min(row + 2, len(image) - 1 - row)])
     return found
 
 

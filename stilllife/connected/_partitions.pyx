@@ -8,20 +8,14 @@ import numpy as np
 
 from libc.stdint cimport UINT16_MAX, int32_t, uint8_t, uint16_t, uint64_t
 
+from stilllife.life._forest cimport root
+
 cdef enum:  # the status of a partition
     GROWING  # every island so far has an open cell
     FINISHED  # there is one island, and it has no open cell
     SEVERAL  # the pattern can no longer be connected
 
 SPLIT = SEVERAL  # the same, for Python
-
-
-cdef inline int32_t root(int32_t *parent, int32_t cell) noexcept nogil:
-    """Return the cell that names a cell's island in a union-find forest, and shorten the way."""
-    while parent[cell] != cell:
-        parent[cell] = parent[parent[cell]]
-        cell = parent[cell]
-    return cell
 
 
 def advance(const uint16_t[:, ::1] before not None, const uint64_t[::1] labels not None,

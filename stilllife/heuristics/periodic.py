@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stilllife.costs.grid import CostGrid
-from stilllife.heuristics.lns import Neighbourhood
+from stilllife.heuristics.bands import Neighbourhood
 from stilllife.life.puzzle import Cells
 
 CORNERS = np.ix_([2, -3], [2, -3])  # the windows that fill the corners of a box

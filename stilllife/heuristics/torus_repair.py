@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stilllife.costs.grid import FORBIDDEN, CostGrid
-from stilllife.heuristics.lns import WIDTH, Neighbourhood
+from stilllife.heuristics.bands import WIDTH, Neighbourhood
 from stilllife.life import window
 from stilllife.life.puzzle import Cells
 from stilllife.runtime.control import Control, slices

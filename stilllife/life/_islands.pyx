@@ -5,6 +5,8 @@ import numpy as np
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
+from stilllife.life._forest cimport root
+
 cdef enum:
     SLICE_CELLS = 1 << 22  # cells scanned between two looks for Ctrl-C
 
@@ -93,14 +95,6 @@ cdef inline void join(Forest *forest, int32_t one, int32_t other) noexcept nogil
         one, other = root(forest.parents, one), root(forest.parents, other)
         forest.parents[max(one, other)] = min(one, other)
         forest.trees -= one != other
-
-
-cdef inline int32_t root(int32_t *parents, int32_t piece) noexcept nogil:
-    """Return the first piece of a piece's tree, and shorten the way there."""
-    while parents[piece] != piece:
-        parents[piece] = parents[parents[piece]]
-        piece = parents[piece]
-    return piece
 
 
 cdef void number_trees(Forest *forest) noexcept nogil:

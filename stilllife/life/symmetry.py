@@ -43,6 +43,7 @@ ALIASES = {
     "diagonals": "D4X",
     "all": "D8",
 }
+CHOICES = ", ".join(f"{name} ({alias})" for alias, name in ALIASES.items())  # as help lists them
 
 
 def canonical(name: object) -> str:

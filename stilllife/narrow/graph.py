@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from stilllife.costs.grid import FORBIDDEN
 from stilllife.narrow import _rows
 from stilllife.narrow.states import MAX_WIDTH, Costs, Places, States, StateTable, mirrored
-from stilllife.narrow.strips import UNIT, Strip
+from stilllife.narrow.strips import UNIT, StripLinks
 from stilllife.runtime.control import Control, slices
 
 Output = TypeVar("Output")
@@ -51,7 +51,7 @@ class Links(NamedTuple):
 class Placement(NamedTuple):
     """Where a strip lies. If it is `mirrored`, it is counted from the right."""
 
-    strip: Strip
+    strip: StripLinks
     start: int
     mirrored: bool = False
 
@@ -70,15 +70,17 @@ class RowGraph:
         self.window_costs = np.where(window_costs < FORBIDDEN, UNIT * window_costs, 0).astype("i4")
         self.window_costs[window_costs >= FORBIDDEN] = -1
         columns = min(EDGE_COLUMNS + (tests_rates and width >= WIDE), width // 2 + 1)
-        self.edge = Strip(self.window_costs, columns, True, AHEAD, control)
+        self.edge = StripLinks(self.window_costs, columns, True, AHEAD, control)
         # Neighbours share two columns, so that each window lies in just one strip.
         windows = width + 2 - 2 * columns
         self.inner_windows = -(-windows // -(-windows // INNER_WINDOWS)) if windows else 1
         self.placements = [Placement(self.edge, 0), Placement(self.edge, 0, mirrored=True)]
-        inner: dict[int, Strip] = {}
+        inner: dict[int, StripLinks] = {}
         for start in range(columns - 2, width - columns, self.inner_windows):
             size = min(self.inner_windows, width - columns - start) + 2
-            inner[size] = inner.get(size) or Strip(self.window_costs, size, False, AHEAD, control)
+            inner[size] = inner.get(size) or StripLinks(
+                self.window_costs, size, False, AHEAD, control
+            )
             self.placements.append(Placement(inner[size], start))
         self._successors, covered = _rows.Successors(width), 0
         for place in self.placements:

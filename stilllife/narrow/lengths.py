@@ -30,7 +30,7 @@ from stilllife.narrow.states import (
 WORK_PER_ROW, WORK_PER_NODE = 3000, 4  # in the run's units
 
 
-class Frontier(NamedTuple):
+class Reached(NamedTuple):
     """The nodes that a number of rows can reach, in rising order, and their labels."""
 
     nodes: Places
@@ -67,7 +67,7 @@ class PathGraph:
         self.first = np.searchsorted(self.links[:, 0], np.arange(len(nodes) + 1))
         starts = nodes.find(top[-1].states)
         order = np.flatnonzero(starts >= 0)[np.argsort(starts[starts >= 0])]
-        self.frontiers = [Frontier(starts[order], top[-1].labels[order])]
+        self.frontiers = [Reached(starts[order], top[-1].labels[order])]
         self.repeats_from: int | None = None  # the frontier that would follow the last, if any does
 
     @property
@@ -101,7 +101,7 @@ class PathGraph:
                 self.first, self.links, rooms, *self.frontiers[-1], least, reached
             )
             nodes = np.sort(reached[:made])
-            frontier = Frontier(nodes, least[nodes])
+            frontier = Reached(nodes, least[nodes])
             least[nodes] = UNREACHED
             control.spend(WORK_PER_ROW + WORK_PER_NODE * made)
             earlier = seen.setdefault(hash(frontier.as_bytes()), len(self.frontiers))
@@ -110,10 +110,10 @@ class PathGraph:
                 self.repeats_from = earlier
             else:
                 copy = control.memory.copy
-                self.frontiers.append(Frontier(copy(frontier.nodes), copy(frontier.labels)))
+                self.frontiers.append(Reached(copy(frontier.nodes), copy(frontier.labels)))
             yield
 
-    def _frontier(self, row: int) -> Frontier:
+    def _frontier(self, row: int) -> Reached:
         if self.repeats_from is not None and row > self.repeats_from:
             row = self.repeats_from + (row - self.repeats_from) % self.period
         return self.frontiers[row]

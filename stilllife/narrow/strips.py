@@ -32,7 +32,7 @@ CHEAP = 2 * UNIT * FINER
 ROUNDS, WHOLE_PASSES, CHEAP_PASSES = 5, 4, 150
 
 
-class Strip:
+class StripLinks:
     """The links of some columns, at an edge of the box or inside it, with the potential applied.
 
     `window_costs` is negative for a window that is in no still life. `ahead` is the number of rows

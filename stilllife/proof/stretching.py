@@ -24,7 +24,7 @@ class Axis(NamedTuple):
     gain: Fraction  # what each new line must cost
 
 
-class Slab(NamedTuple):
+class SlabPlace(NamedTuple):
     """Lines of the pattern that can be repeated."""
 
     start: int
@@ -34,7 +34,7 @@ class Slab(NamedTuple):
 
 # A family's crossings hold for every length, so they may prune less than the solver's did.
 SPARE_ROWS = 1_000_000
-NO_SLAB = Slab(0, 0, 0)  # along a side that stays as it is
+NO_SLAB = SlabPlace(0, 0, 0)  # along a side that stays as it is
 
 
 def stretched(text: bytes, claim: Claim, repeating: tuple[bool, bool]) -> bytes | None:
@@ -95,7 +95,7 @@ def _axis(statements: list[list[bytes]], transposed: bool) -> Axis | None:
     return Axis(math.lcm(*(axis.period for axis in axes)), axes[0].cut, gain_of_all)
 
 
-def _slabs(cells: Cells, period: int, live_per_row: Fraction) -> Iterator[Slab]:
+def _slabs(cells: Cells, period: int, live_per_row: Fraction) -> Iterator[SlabPlace]:
     """Yield the shortest slabs of whole periods that hold this many live cells in each row."""
     numbers: dict[bytes, int] = {}
     pairs = np.array(
@@ -107,5 +107,7 @@ def _slabs(cells: Cells, period: int, live_per_row: Fraction) -> Iterator[Slab]:
         if live.denominator == 1:
             full = live_above[length:] - live_above[:-length] == live.numerator
             if len(starts := np.flatnonzero(full & (pairs[length:] == pairs[:-length]))):
-                yield from (Slab(start + 1, length, live.numerator) for start in starts.tolist())
+                yield from (
+                    SlabPlace(start + 1, length, live.numerator) for start in starts.tolist()
+                )
                 return

@@ -129,7 +129,7 @@ class Ledger:
 class Arena:
     """Hands out tables of words that are all given up at once, and whose pages are then reused."""
 
-    SLAB_WORDS = 1 << 20  # slabs double in size up to this
+    CHUNK_WORDS = 1 << 20  # chunks double in size up to this
 
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
@@ -146,10 +146,10 @@ class Arena:
         size = rows * columns
         while len(self._rest) < size and self._spare:
             self._rest = self._spare.pop()
-            if len(self._rest) >= size:  # a slab that is too small is freed
+            if len(self._rest) >= size:  # a chunk that is too small is freed
                 self._in_use.append(self._rest)
         if len(self._rest) < size:
-            most = min(self.SLAB_WORDS, self._ledger.free_bytes // 256)
+            most = min(self.CHUNK_WORDS, self._ledger.free_bytes // 256)
             doubled = min(sum(map(len, self._in_use)), most)
             self._rest = np.empty(0, np.uint64)
             self._rest = self._ledger.empty((max(size, doubled),), np.uint64)

@@ -61,8 +61,7 @@ class Question:
     )
     symmetry: str = option(
         "C1",
-        "the least symmetry that a pattern must have: "
-        + ", ".join(f"{name} ({alias})" for alias, name in symmetry.ALIASES.items()),
+        f"the least symmetry that a pattern must have: {symmetry.CHOICES}",
         metavar="NAME",
     )
     torus: bool = option(False, "join the box's opposite edges", action="store_true")

@@ -15,12 +15,12 @@ def _sweep_share(traits: Traits) -> float:
     return traits.tuning.sweep_share
 
 
-def _narrow_share(traits: Traits) -> float:
-    return traits.tuning.narrow_share if traits.is_long else traits.tuning.short_narrow_share
+def _halves_share(traits: Traits) -> float:
+    return traits.tuning.halves_share if traits.is_long else traits.tuning.short_halves_share
 
 
-def _narrow_delay(traits: Traits) -> int:
-    return 0 if traits.is_long else traits.tuning.narrow_head_start
+def _halves_delay(traits: Traits) -> int:
+    return 0 if traits.is_long else traits.tuning.halves_head_start
 
 
 def _dive_share(traits: Traits) -> float:
@@ -62,7 +62,7 @@ def _graph_delay(traits: Traits) -> float:
 def _needs_first_pattern(traits: Traits) -> bool:
     tuning = traits.tuning
     large = traits.width > tuning.sweep_width or traits.height > tuning.band_length
-    return traits.uses_lns and large and traits.may_be_empty and not traits.starts_repeating
+    return traits.uses_bands and large and traits.may_be_empty and not traits.starts_repeating
 
 
 def _needs_symmetric_pattern(traits: Traits) -> bool:
@@ -88,7 +88,7 @@ PORTFOLIO = (
         lambda t: t.starts_repeating,
         proves=False,
     ),
-    PortfolioRow("first pattern", "lns.first_pattern", _needs_first_pattern, proves=False),
+    PortfolioRow("first pattern", "bands.first_pattern", _needs_first_pattern, proves=False),
     PortfolioRow(
         "catalogue",
         "catalogued.dives",
@@ -97,13 +97,13 @@ PORTFOLIO = (
     ),
     PortfolioRow("parts", "decomposition.parts", lambda t: t.uses_parts),
     PortfolioRow("sweep", "sweeps.Sweeps", lambda t: t.uses_sweep, _sweep_share, _sweep_delay),
-    PortfolioRow("halves", "narrow.halves", lambda t: t.is_narrow, _narrow_share, _narrow_delay),
+    PortfolioRow("halves", "narrow.halves", lambda t: t.is_narrow, _halves_share, _halves_delay),
     PortfolioRow("cores", "stabilisation.cores", _stabilises, delay=lambda t: t.tuning.head_start),
     PortfolioRow("bridges", "bridges.Bridges", lambda t: t.uses_bridges),
     PortfolioRow(
         "slab first",
         "slabs.slab_first",
-        lambda t: t.uses_scouts,
+        lambda t: t.finds_slab_first,
         lambda t: t.tuning.slab_first_share,
         proves=False,
     ),
@@ -140,8 +140,8 @@ PORTFOLIO = (
     ),
     PortfolioRow(
         "bands",
-        "lns.bands",
-        lambda t: t.uses_lns and not (t.is_long and t.puzzle.area > t.tuning.long_band_area),
+        "bands.passes",
+        lambda t: t.uses_bands and not (t.is_long and t.puzzle.area > t.tuning.long_band_area),
         delay=_after_first_dive,
         proves=False,
     ),

@@ -92,9 +92,9 @@ class Traits:
         return self.is_narrow and self.height >= shortest
 
     @property
-    def uses_scouts(self) -> bool:
+    def finds_slab_first(self) -> bool:
         """Whether the box is too wide for exact halves, but a pruned one can find its slabs."""
-        return self.uses_bridges and self.width <= self.tuning.scouted_width
+        return self.uses_bridges and self.width <= self.tuning.slab_first_width
 
     @property
     def uses_bridges(self) -> bool:
@@ -131,7 +131,7 @@ class Traits:
         return self.width >= self.tuning.catalogued_slab_width and not self.puzzle.connected
 
     @property
-    def uses_lns(self) -> bool:
+    def uses_bands(self) -> bool:
         """Whether the box is too wide or too long for one beam to find a good pattern."""
         tuning = self.tuning
         long = self.width >= tuning.ring_width and self.height > tuning.band_length

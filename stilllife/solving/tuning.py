@@ -47,8 +47,8 @@ class Tuning:
     # sweep ends 22x80 before a dive would, and a dive ends 30 --connected long before it.
     filter_lead: int = 20
     dive_growth: float = 1.5  # of the beam and of the splits, from one attempt to the next
-    symmetric_slack: int = 8  # cells; with more, and no pattern to beat, 55 C2's beam goes astray
-    slack_growth: int = 3  # for each attempt; 64 C2 under B3/S12345 has no pattern within 60 cells
+    symmetric_gap: int = 8  # cells; with more, and no pattern to beat, 55 C2's beam goes astray
+    gap_growth: int = 3  # for each attempt; 64 C2 under B3/S12345 has no pattern within 60 cells
 
     # Dives in plain Life from the catalogue of edges. They take about half the others' work.
     catalogue_width: int = 31  # the sweep settles a narrower box, whose edges meet in the middle
@@ -71,10 +71,10 @@ class Tuning:
     narrow_height: int = 34  # room for the top rows and their look-ahead, from both ends
     narrow_widths: int = 3  # a narrow box is long from this many times its width,
     narrow_rows: int = 30  # and this many rows more; the sweep is quicker on 20x60
-    narrow_head_start: int = 1 << 25  # for the other tools, on a box that is shorter than that
-    narrow_share: float = 24  # on a longer one, where the others seldom help
-    short_narrow_share: float = 6  # on a shorter one, the same as the sweep's
-    scouted_width: int = 32  # to here it finds slabs: 30x4981's, which no short box leads to
+    halves_head_start: int = 1 << 25  # for the other tools, on a box that is shorter than that
+    halves_share: float = 24  # on a longer one, where the others seldom help
+    short_halves_share: float = 6  # on a shorter one, the same as the sweep's
+    slab_first_width: int = 32  # to here it finds slabs: 30x4981's, which no short box leads to
     slab_first_share: float = 3  # with 1, the other tools take three quarters of 30x4981's time
 
     # Long Life boxes, whose pattern repeats and whose ring has bridges. Without those, 40x777 is

@@ -30,7 +30,7 @@ from stilllife.stators.geometry import (
     drawn,
 )
 from stilllife.stators.options import StatorKeywords, StatorOptions
-from stilllife.stators.problem import CONFINED, Problem, note_confined
+from stilllife.stators.problem import CONFINED, StatorProblem, note_confined
 from stilllife.stators.result import StatorResult
 from stilllife.stators.rotor import MAX_CELLS, find_rotor
 from stilllife.stators.tables import still_table
@@ -143,7 +143,7 @@ class StatorJob:
         """Search within the limits, and return the checked result."""
         options, rotor, findings = self.options, self.rotor, self.findings
         in_area = self.area.holds if self.area else None
-        problem = Problem(
+        problem = StatorProblem(
             self.surface, self.symmetry, still_table(self.rule), rotor.tables, in_area
         )
         problem.fix(rotor.cells | self.must_die, False)

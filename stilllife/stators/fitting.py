@@ -15,9 +15,9 @@ from itertools import count
 
 from stilllife.runtime.control import Control
 from stilllife.runtime.findings import Findings
-from stilllife.stators.formula import Formula
+from stilllife.stators.formula import WindowClauses
 from stilllife.stators.geometry import FAR, Box, Cell
-from stilllife.stators.problem import Constraint, Problem, note_confined
+from stilllife.stators.problem import Constraint, StatorProblem, note_confined
 from stilllife.stators.relaxation import SLICE_WORK, WINDOW_WORK
 
 EVERYWHERE = Box(-FAR, FAR, -FAR, FAR)
@@ -27,8 +27,8 @@ WIDENING_WORK = 100_000  # for each try at showing that one side of a box is not
 class Fitting:
     """Tests boxes, and remembers those that are too small."""
 
-    def __init__(self, problem: Problem, hint: Set[Cell], control: Control) -> None:
-        self.problem, self.hint, self.formula = problem, hint, Formula(control)
+    def __init__(self, problem: StatorProblem, hint: Set[Cell], control: Control) -> None:
+        self.problem, self.hint, self.formula = problem, hint, WindowClauses(control)
         self.constraints: set[Constraint] = set()
         self.confined = False  # whether a window has relied on the problem's own area
         self.too_small: list[Box] = []  # no solution lies within one; a side at FAR is open
@@ -129,7 +129,7 @@ class FirstSolution:
     """The tool for a run that has no solution yet. It tries ever larger boxes, for any at all."""
 
     def __init__(
-        self, problem: Problem, hint: Set[Cell], control: Control, findings: Findings
+        self, problem: StatorProblem, hint: Set[Cell], control: Control, findings: Findings
     ) -> None:
         self.problem, self.hint, self.control, self.findings = problem, hint, control, findings
         self.steps = self._steps()

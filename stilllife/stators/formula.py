@@ -15,7 +15,7 @@ from stilllife.wcsp.cores._clauses import Solver
 CLAUSE_WORK, PACKED_CLAUSE_WORK, ASSUMPTION_WORK, CALL_WORK = 200, 50, 10, 1000
 
 
-class Formula:
+class WindowClauses:
     """A solver with a literal for each variable of the constraints that it has been given."""
 
     def __init__(self, control: Control) -> None:

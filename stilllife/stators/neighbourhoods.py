@@ -8,8 +8,8 @@ from random import Random
 from stilllife.runtime.control import Control
 from stilllife.runtime.findings import Findings
 from stilllife.stators.geometry import OUTSIDE, Cell, as_array, as_cells
-from stilllife.stators.problem import Problem
-from stilllife.stators.relaxation import WINDOW_WORK, Relaxation
+from stilllife.stators.problem import StatorProblem
+from stilllife.stators.relaxation import WINDOW_WORK, StatorRelaxation
 from stilllife.stators.tables import ANYTHING
 
 MIN_RADIUS, MAX_RADIUS = 3, 20  # of the square that is freed
@@ -19,7 +19,9 @@ ATTEMPT_WORK = 20_000_000  # for one square; the radius grows or shrinks to suit
 class Neighbourhoods:
     """Offers ever better solutions to `findings`, and proves nothing."""
 
-    def __init__(self, problem: Problem, control: Control, findings: Findings, seed: int) -> None:
+    def __init__(
+        self, problem: StatorProblem, control: Control, findings: Findings, seed: int
+    ) -> None:
         self.problem, self.control, self.findings = problem, control, findings
         self.random, self.radius = Random(seed), MIN_RADIUS
 
@@ -42,12 +44,14 @@ class Neighbourhoods:
 
         # No other window holds a free cell, so no other can break.
         tables = {centre: problem.table(centre) for centre in windows}
-        local = Problem(problem.surface, problem.symmetry, ANYTHING, tables)
+        local = StatorProblem(problem.surface, problem.symmetry, ANYTHING, tables)
         local.fix(rim & live, True)
         local.fix(rim - live, False)
         before, findings = live & (free | rim), Findings()
         findings.offer(len(before), as_array(before))
-        search = Relaxation(local, before, self.control, findings, self.random.getrandbits(32))
+        search = StatorRelaxation(
+            local, before, self.control, findings, self.random.getrandbits(32)
+        )
         search.step(ATTEMPT_WORK)
 
         assert findings.solution is not None

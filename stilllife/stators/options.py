@@ -49,8 +49,7 @@ class StatorOptions(Limits):
     )
     symmetry: str = option(
         "C1",
-        "the least symmetry that the stator must have: "
-        + ", ".join(f"{name} ({alias})" for alias, name in symmetry.ALIASES.items()),
+        f"the least symmetry that the stator must have: {symmetry.CHOICES}",
         metavar="NAME",
     )
     rule: str | None = option(

@@ -18,7 +18,7 @@ from random import Random
 from statistics import median_low
 
 from stilllife.runtime.control import Control
-from stilllife.stators.formula import Formula
+from stilllife.stators.formula import WindowClauses
 from stilllife.stators.geometry import Cell, Symmetry
 from stilllife.stators.problem import Constraint
 from stilllife.wcsp.cores.oll import Totalizer
@@ -81,7 +81,7 @@ class Part:
 
     def release(self) -> None:
         """Free the solver. If it is needed again, it is rebuilt from the constraints and cores."""
-        self._formula: Formula | None = None
+        self._formula: WindowClauses | None = None
         self._loaded_constraints = self._loaded_cores = 0  # how many of each the formula has
         self._costly: dict[int, Term] = {}  # the terms with weight left, by their literals
 
@@ -112,7 +112,7 @@ class Part:
             return known
         if self._is_stuck():
             self._begin_attempt()
-        formula = self._formula = self._formula or Formula(self.control)
+        formula = self._formula = self._formula or WindowClauses(self.control)
         self._load(formula, known or set())
         while self.bound != known_cost and self.work < end:
             # The newest terms are the likeliest to be in a core.
@@ -138,12 +138,12 @@ class Part:
         patience = FIRST_PATIENCE * PATIENCE_GROWTH ** (self.attempts - 1)
         return self._attempt_work - self._last_core_at > max(patience, self._attempt_work / 3)
 
-    def _charge(self, formula: Formula) -> None:
+    def _charge(self, formula: WindowClauses) -> None:
         work = formula.take_work()
         self.work += work
         self._attempt_work += work
 
-    def _load(self, formula: Formula, known: Set[Cell]) -> None:
+    def _load(self, formula: WindowClauses, known: Set[Cell]) -> None:
         """Give the formula the constraints and cores that it does not have yet."""
         loaded = len(formula.literals)
         formula.require(self.constraints[self._loaded_constraints :])
@@ -155,14 +155,14 @@ class Part:
             self._load_core(formula, core)
         self._loaded_constraints, self._loaded_cores = len(self.constraints), len(self._cores)
 
-    def _load_core(self, formula: Formula, core: Core) -> None:
+    def _load_core(self, formula: WindowClauses, core: Core) -> None:
         literals = [term.literal for term in core.terms]
         formula.add(literals)  # this follows from the windows, but may be hard to see again
         core.totalizer = Totalizer(literals)
         for term in core.counts:
             self._load_count(formula, term)
 
-    def _load_count(self, formula: Formula, term: Term) -> None:
+    def _load_count(self, formula: WindowClauses, term: Term) -> None:
         assert term.core is not None
         assert term.core.totalizer is not None
         self._assign(term, term.core.totalizer.at_least(term.count, formula))
@@ -172,7 +172,7 @@ class Part:
         if term.weight:
             self._costly[literal] = term
 
-    def _improved(self, formula: Formula, core: list[int]) -> list[int]:
+    def _improved(self, formula: WindowClauses, core: list[int]) -> list[int]:
         """Return a core that is small, and lies close together. The solver confirms every step.
 
         A core that strays takes cells that its neighbours need. Their later cores must then hold
@@ -246,7 +246,7 @@ class Part:
         self._lower += weight
         self.bound = max(self.bound, self._lower)
 
-    def _end_round(self, formula: Formula) -> None:
+    def _end_round(self, formula: WindowClauses) -> None:
         """Now that there is a model, make the terms for the rest of each new core's cost.
 
         They have waited so that disjoint cores were found first. "At least k + 1" is false while

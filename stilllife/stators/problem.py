@@ -38,7 +38,7 @@ class Constraint(NamedTuple):
         return Constraint(tuple(sorted(names)), truth)
 
 
-class Problem:
+class StatorProblem:
     """The tables of a surface's windows, the cells that are fixed, and the area for the others.
 
     A window has the `default` table unless it is in `special`, and that allows an empty window.
@@ -98,11 +98,11 @@ class Problem:
                             queued.add(other)
                             queue.append(other)
 
-    def within(self, in_area: Callable[[Cell], bool]) -> "Problem":
+    def within(self, in_area: Callable[[Cell], bool]) -> "StatorProblem":
         """Return the problem of this one's solutions that also lie in another area."""
         own = self.in_area
         both = in_area if own is None else lambda cell: in_area(cell) and own(cell)
-        narrower = Problem(self.surface, self.symmetry, self.default, self.special, both)
+        narrower = StatorProblem(self.surface, self.symmetry, self.default, self.special, both)
         narrower.fixed, narrower.fixed_live = self.fixed, self.fixed_live
         narrower.contradictory = self.contradictory
         return narrower

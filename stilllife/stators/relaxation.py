@@ -17,21 +17,26 @@ from stilllife.runtime.control import Control
 from stilllife.runtime.findings import Findings
 from stilllife.stators.geometry import Box, Cell, Symmetry, as_cells
 from stilllife.stators.part import Part
-from stilllife.stators.problem import Constraint, Problem, note_confined
+from stilllife.stators.problem import Constraint, StatorProblem, note_confined
 
 SLICE_WORK = 1 << 23  # that one part gets before the others have a turn
 WINDOW_WORK = 2000  # what it counts as to check a window or to state its constraint
 HINT_STEPS = 4  # from the rotor along the hint's cells, whose windows are taken from the start
 
 
-class Relaxation:
+class StatorRelaxation:
     """Raises the bound in `findings`, and offers each better solution that it comes upon.
 
     `hint` is a set of cells near which a solution is expected. It affects only the speed.
     """
 
     def __init__(
-        self, problem: Problem, hint: Set[Cell], control: Control, findings: Findings, seed: int
+        self,
+        problem: StatorProblem,
+        hint: Set[Cell],
+        control: Control,
+        findings: Findings,
+        seed: int,
     ) -> None:
         self.problem, self.control, self.findings = problem, control, findings
         self.random = Random(seed)

@@ -9,8 +9,8 @@ from stilllife.runtime.schedule import Entry, Pace, Schedule, run_in_order
 from stilllife.stators.fitting import FirstSolution, Fitting
 from stilllife.stators.geometry import Box, Cell, as_array, as_cells
 from stilllife.stators.neighbourhoods import Neighbourhoods
-from stilllife.stators.problem import Problem
-from stilllife.stators.relaxation import Relaxation
+from stilllife.stators.problem import StatorProblem
+from stilllife.stators.relaxation import StatorRelaxation
 
 PACE = Pace(first_turn=1 << 24, growth=1 / 8)
 # The work that the proof has before each other tool joins. Most oscillators need less than either.
@@ -19,11 +19,11 @@ NEIGHBOURHOODS_SHARE = 1 / 8
 
 
 def fewest_cells(
-    problem: Problem, hint: Set[Cell], control: Control, findings: Findings, seed: int
+    problem: StatorProblem, hint: Set[Cell], control: Control, findings: Findings, seed: int
 ) -> Iterator[int]:
     """Search until the findings are settled, and yield the work of each turn of a tool."""
     entries = [
-        Entry("cores", partial(Relaxation, problem, hint, seed=seed)),
+        Entry("cores", partial(StatorRelaxation, problem, hint, seed=seed)),
         Entry(
             "first stator",
             partial(FirstSolution, problem, hint),
@@ -49,7 +49,7 @@ class SmallestBox:
     once `area_proved` is set.
     """
 
-    def __init__(self, problem: Problem, rotor_box: Box, findings: Findings) -> None:
+    def __init__(self, problem: StatorProblem, rotor_box: Box, findings: Findings) -> None:
         self.problem, self.rotor_box, self.findings = problem, rotor_box, findings
         self.area_proved = False
 

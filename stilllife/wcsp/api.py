@@ -22,7 +22,6 @@ Callback = Callable[[Progress], object]
 
 METHODS = {"auto": methods.auto, "search": methods.search, "be": methods.be}
 TOLERANCE = 1e-9  # fractional costs are optimal when proved within this share of their terms
-FILE_STATS = "_file_stats"  # the attribute in which a problem keeps how its file was read
 
 
 def read(path: files.Name, evidence: files.Name | None = None) -> Problem:
@@ -33,7 +32,7 @@ def read(path: files.Name, evidence: files.Name | None = None) -> Problem:
     """
     statement, notes, evidence = formats.read(path, evidence)
     problem, told = problem_of(statement), {"reading": notes, "evidence": evidence}
-    vars(problem)[FILE_STATS] = {name: value for name, value in told.items() if value}
+    problem._file_stats = {name: value for name, value in told.items() if value}
     return problem
 
 
@@ -156,7 +155,7 @@ def run(problem: Problem, options: NetworkOptions, progress: Callback | None) ->
             assignment=assignment,
             method=method,
             seconds=time.monotonic() - started,
-            stats=stats | getattr(problem, FILE_STATS, {}),
+            stats={**stats, **problem._file_stats},
             count=findings.count,
             maximize=problem.maximize,
             named=named,

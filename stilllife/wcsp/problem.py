@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from numbers import Integral, Real
+from types import MappingProxyType
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,6 +36,7 @@ class Problem:
     # Only a file sets these. They are on the class so that older pickles have them.
     _units = Units()
     _names: Names | None = None
+    _file_stats: Mapping[str, object] = MappingProxyType({})  # how it was read, for `stats`
 
     def __init__(self, domains: Iterable[int], upper_bound: int | None = None) -> None:
         self._domains = _whole_numbers(domains, "the domain sizes")

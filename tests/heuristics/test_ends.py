@@ -8,16 +8,16 @@ from tuned import tools_of
 import stilllife
 from stilllife.heuristics.ends import Ends
 from stilllife.narrow.graph import Rate, RowGraph
-from stilllife.narrow.scouting import scout
+from stilllife.narrow.slab_first import slabs_at_rate
 from stilllife.narrow.strips import UNIT
 
 
 def first_slab(width, rate):
     graph = RowGraph(Box(width, 3).grid.tables[0], width, control())
-    return next(slab for slab in scout(graph, rate) if slab is not None)
+    return next(slab for slab in slabs_at_rate(graph, rate) if slab is not None)
 
 
-def test_a_scouted_slab_attains_its_rate():
+def test_a_slab_that_is_found_first_attains_its_rate():
     slab = first_slab(15, Rate(4, 33 * UNIT))
     assert 4 * (6 * 17 * len(slab) - 12 * slab.sum()) == 33 * len(slab)
     cells = np.pad(slab, ((0, 0), (0, 2)))

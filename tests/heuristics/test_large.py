@@ -9,9 +9,9 @@ from puzzles import random_options
 from tuned import BY_RINGS, tools_of
 
 import stilllife
-from stilllife.heuristics import dive, lns
+from stilllife.heuristics import bands, dive
+from stilllife.heuristics.bands import Neighbourhood
 from stilllife.heuristics.dive import Dive
-from stilllife.heuristics.lns import Neighbourhood
 from stilllife.runtime.findings import Findings
 from stilllife.tables.ring import Ring
 
@@ -35,9 +35,9 @@ def test_a_wide_beam_finds_the_best_rectangle_for_its_surroundings(corner, turns
 @pytest.mark.parametrize("beam", [1, 40])
 def test_bands_never_make_a_pattern_worse_or_unstable(size, beam):
     grid, random = Box(*size).grid, np.random.default_rng(beam)
-    cells = lns.repeated_patch(grid, 0, control())
+    cells = bands.repeated_patch(grid, 0, control())
     populations = [cells.sum()]
-    for _, better in lns.improve(grid, cells, beam, random, control(2)):
+    for _, better in bands.improve(grid, cells, beam, random, control(2)):
         assert stilllife.Pattern(better).is_still_life()
         populations.append(better.sum())
     assert populations == sorted(populations)
@@ -46,10 +46,10 @@ def test_bands_never_make_a_pattern_worse_or_unstable(size, beam):
 
 @pytest.mark.parametrize("width", [3, 24, 25, 39, 100, 333, 2000])
 def test_batches_cover_the_board_and_never_share_a_window(width):
-    groups = lns.batches(width, 9)
-    covered = {x for group in groups for start in group for x in range(start, start + lns.WIDTH)}
+    groups = bands.batches(width, 9)
+    covered = {x for group in groups for start in group for x in range(start, start + bands.WIDTH)}
     assert covered >= set(range(width))
-    assert all((np.diff(group) >= lns.WIDTH + 2).all() for group in groups)
+    assert all((np.diff(group) >= bands.WIDTH + 2).all() for group in groups)
 
 
 def test_a_dive_fills_in_a_ring():

@@ -134,7 +134,7 @@ def test_the_widest_strip_keeps_each_link_with_its_node(monkeypatch):
     """Its links fill a whole word while they are sorted, which no narrower strip's do."""
     monkeypatch.setattr(strips, "ROUNDS", 0)
     costs = graph_and_slab(2)[0].window_costs
-    strip = strips.Strip(costs, graphs.EDGE_COLUMNS + 1, True, 0, control())
+    strip = strips.StripLinks(costs, graphs.EDGE_COLUMNS + 1, True, 0, control())
     nodes = np.flatnonzero(np.diff(strip.first))
     assert nodes.max() >= len(strip.cheapest) // 2
     assert np.array_equal(strip.links[strip.first[nodes], 0], strip.cheapest[nodes])

@@ -11,7 +11,7 @@ import pytest
 from helpers import COMMAND
 
 import stilllife
-from stilllife.heuristics import lns
+from stilllife.heuristics import bands
 from stilllife.runtime.cluster import Cluster
 from stilllife.runtime.control import Stopped
 from stilllife.sweep import remote, search
@@ -78,16 +78,16 @@ def test_a_proof_and_a_list(client, monkeypatch):
 def test_bands_run_on_the_workers(client, monkeypatch, tune):
     submit, names = Cluster.submit_each, set()
     monkeypatch.setattr(Cluster, "submit_each", lambda *a: names.add(a[1].__module__) or submit(*a))
-    improve = lns.improve
+    improve = bands.improve
 
     def once(*arguments):
         yield from improve(*arguments)
         raise Stopped
 
-    monkeypatch.setattr(lns, "improve", once)
+    monkeypatch.setattr(bands, "improve", once)
     tune(without=["catalogue", "dives"], diving_gap=0)
     assert stilllife.solve(70, client=client).pattern == stilllife.solve(70).pattern
-    assert names == {"stilllife.heuristics.lns"}
+    assert names == {"stilllife.heuristics.bands"}
 
 
 def test_a_checkpoint_moves_between_a_cluster_and_one_machine(

@@ -12,25 +12,29 @@ from rotors import CROWD, agrees_with_brute_force, box_agrees_with_brute_force, 
 import stilllife
 from stilllife.stators import api, fitting, part, problem, relaxation, search
 
-Problem, Part, Relaxation = problem.Problem, part.Part, relaxation.Relaxation
+StatorProblem, Part, StatorRelaxation = (
+    problem.StatorProblem,
+    part.Part,
+    relaxation.StatorRelaxation,
+)
 # A method, a piece of its source, and what takes its place.
 MUTATIONS = {
     "a table allows too little": (
-        Problem.table,
+        StatorProblem.table,
         "self.default)",
         "self.default) & ~(1 << 0o170 | 1 << 0o470)",
     ),
     "deduction takes far cells as dead": (
-        Problem.deduce,
+        StatorProblem.deduce,
         "map(fixed.get, cells)",
         "[fixed.get(c, None if self.special.keys() & {c} else False) for c in cells]",
     ),
     "the plane has an edge": (
-        Problem.constraint,
+        StatorProblem.constraint,
         "self.may_live(cell)",
         "self.may_live(cell) and min(cell) >= 0",
     ),
-    "a margin goes unnoticed": (Problem.constraint, "confined = True", "pass"),
+    "a margin goes unnoticed": (StatorProblem.constraint, "confined = True", "pass"),
     "a core pays its greatest weight": (Part._take_core, "+= weight", "+= max(weight, 2)"),
     "a count is true too soon": (Part._load_count, "term.count, ", "term.count - 1, "),
     "a core loses a term unproved": (
@@ -38,10 +42,10 @@ MUTATIONS = {
         "else core\n",
         "else core[len(core) > 5 :]\n",
     ),
-    "an orbit is charged in full twice": (Relaxation._add_windows, "= len(", "= 2 * len("),
-    "parts overlap": (Relaxation._merged, "in parts:", "in ():"),
+    "an orbit is charged in full twice": (StatorRelaxation._add_windows, "= len(", "= 2 * len("),
+    "parts overlap": (StatorRelaxation._merged, "in parts:", "in ():"),
     "a motion is tested on cells alone": (
-        Relaxation._keep_symmetric,
+        StatorRelaxation._keep_symmetric,
         "moved == constraint_at(image(centre, motion))",
         "moved.variables == constraint_at(image(centre, motion)).variables",
     ),
@@ -126,7 +130,7 @@ def test_running_out_of_memory_in_a_merge_counts_no_bound_twice(monkeypatch):
         absorb(self, other)
         raise MemoryError
 
-    search = object.__new__(Relaxation)
+    search = object.__new__(StatorRelaxation)
     parts = [Part(control(), np.random.default_rng(0)) for _ in range(2)]
     search.parts, parts[0].bound, parts[1].bound = dict.fromkeys(parts), 3, 4
     monkeypatch.setattr(Part, "absorb", failing)

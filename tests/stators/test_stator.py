@@ -175,7 +175,7 @@ def test_the_limits_and_ctrl_c_keep_the_given_stator(monkeypatch):
         assert (progress.live, progress.bound) == (44, 0)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(relaxation.Relaxation, "step", endless)
+    monkeypatch.setattr(relaxation.StatorRelaxation, "step", endless)
     result = stilllife.stator(CROWD, time_limit=0.01)
     assert (result.status, result.stats["stopped"]) == ("feasible", "time")
     assert stilllife.stator(CROWD, time_limit=0, margin=-1).status == "unknown"
@@ -198,7 +198,7 @@ def test_the_other_tools_find_stators_while_the_proof_makes_no_headway(monkeypat
                 self.control.stop.set()
             return 0
 
-    monkeypatch.setattr(search, "Relaxation", Idle)
+    monkeypatch.setattr(search, "StatorRelaxation", Idle)
     result = stilllife.stator(CROWD, margin=(3, 3, -1, 3))
     assert (entries[0], result.status, result.stator) == (None, "feasible", 42)
     assert [tool["name"] for tool in result.stats["tools"]] == ["first stator", "neighbourhoods"]

@@ -1,14 +1,14 @@
 """Patterns for a plain Life box, by dives from the edges that the catalogue lists."""
 
-from functools import partial
 from itertools import islice
 
 from stilllife.heuristics import catalogue, dive
-from stilllife.heuristics.race import Tries, first_found
+from stilllife.heuristics.race import Tries
 from stilllife.life.puzzle import Cells
 from stilllife.runtime.control import Control
 from stilllife.solving.context import Context
 from stilllife.solving.row_state import RowState
+from stilllife.solving.tools.dives import race
 from stilllife.solving.tools.piecewise import Pieces, piecewise
 from stilllife.tables.ring import Ring
 
@@ -32,7 +32,7 @@ def dives(context: Context) -> Pieces:
         if rows.has_pattern(aim):
             return 0
         ring = ring or links.ring(grid, aim, control, tuning.loose_catalogue_depth, cut_at=cut_at)
-        return _race(rows, ring, aim, evenly)
+        return _dive_from(rows, ring, aim, evenly)
 
     rows.findings.begin("filling in from the border")
     for cheapest in links.cheapest_rings(grid, rows.findings.lower_bound, control, cut_at):
@@ -48,23 +48,20 @@ def dives(context: Context) -> Pieces:
             return
 
 
-def _race(rows: RowState, ring: Ring, aim: int, evenly: bool) -> int:
+def _dive_from(rows: RowState, ring: Ring, aim: int, evenly: bool) -> int:
     """Race some dives for a pattern that costs at most `aim`.
 
     If they all fail, return the depth of their deepest dead end, and otherwise 0.
     """
-    attempt, beam, searches = rows.attempts["catalogue"], rows.tuning.dive_beam, []
+    beam, searches = rows.tuning.dive_beam, []
     rows.findings.begin("filling in from the border")
     if dive.edge(ring, beam).refuted:
         return 0
 
-    def tries(number: int, control: Control) -> Tries[Cells]:
-        seed = [rows.seed % 2**64, attempt, number]
+    def tries(seed: list[int], control: Control) -> Tries[Cells]:
         searches.append(dive.Dive(rows.grid, beam, seed, control, THINNING, evenly))
         return islice(searches[-1].tries(ring, aim, aim), TRIES)
 
-    cells = first_found([partial(tries, number) for number in range(dive.AT_ONCE)], rows.control)
-    rows.offer(cells)
-    rows.findings.add("dives", dive.AT_ONCE)
+    cells = race(rows, rows.attempts["catalogue"], tries)
     rows.attempts["catalogue"] += 1
     return max(search.deepest for search in searches) if cells is None else 0

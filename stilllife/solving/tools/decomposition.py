@@ -17,7 +17,7 @@ from itertools import count
 import numpy as np
 
 from stilllife.costs.grid import FORBIDDEN, CostGrid
-from stilllife.heuristics.lns import Neighbourhood
+from stilllife.heuristics.bands import Neighbourhood
 from stilllife.life import window
 from stilllife.life.puzzle import Cells
 from stilllife.runtime.findings import Findings

@@ -1,5 +1,6 @@
 """Patterns from the border inwards, by dives with a wider beam in each attempt."""
 
+from collections.abc import Callable
 from functools import partial
 
 from stilllife.heuristics import dive
@@ -39,8 +40,8 @@ def _attempt(rows: RowState, attempt: int) -> None:
     findings.begin("filling in from the border")
     loosest = grid.ceiling() if findings.cost is None else findings.cost - grid.unit
     if rows.traits.has_unfolded_symmetry:
-        slack = tuning.symmetric_slack * tuning.slack_growth**attempt
-        loosest = min(loosest, findings.lower_bound + slack * grid.unit)
+        gap = tuning.symmetric_gap * tuning.gap_growth**attempt
+        loosest = min(loosest, findings.lower_bound + gap * grid.unit)
     beam, edge = tuning.grown(tuning.dive_beam, attempt), None
     # Under a symmetry no bands stand behind the dives, so every other one settles for less.
     modest = rows.traits.has_unfolded_symmetry and attempt % 2 and rows.gap > tuning.diving_gap
@@ -51,11 +52,18 @@ def _attempt(rows: RowState, attempt: int) -> None:
     if edge.refuted:
         return
 
-    def tries(number: int, control: Control) -> Tries[Cells]:
-        search = dive.Dive(grid, beam, [rows.seed % 2**64, attempt, number], control)
-        return search.tries(edge, grid.round_up(edge.cost), loosest)
+    def tries(seed: list[int], control: Control) -> Tries[Cells]:
+        return dive.Dive(grid, beam, seed, control).tries(edge, grid.round_up(edge.cost), loosest)
 
-    rows.offer(
-        first_found([partial(tries, number) for number in range(dive.AT_ONCE)], rows.control)
-    )
-    findings.add("dives", dive.AT_ONCE)
+    race(rows, attempt, tries)
+
+
+def race(
+    rows: RowState, attempt: int, tries: Callable[[list[int], Control], Tries[Cells]]
+) -> Cells | None:
+    """Run dives side by side, each with a seed of its own. Offer and return the first pattern."""
+    seeds = ([rows.seed % 2**64, attempt, number] for number in range(dive.AT_ONCE))
+    cells = first_found([partial(tries, seed) for seed in seeds], rows.control)
+    rows.offer(cells)
+    rows.findings.add("dives", dive.AT_ONCE)
+    return cells

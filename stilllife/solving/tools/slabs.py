@@ -12,7 +12,7 @@ from stilllife.heuristics.slab_search import SlabSearch
 from stilllife.life.board import Board
 from stilllife.life.puzzle import Cells
 from stilllife.narrow.graph import Rate, RowGraph
-from stilllife.narrow.scouting import scout
+from stilllife.narrow.slab_first import slabs_at_rate
 from stilllife.narrow.strips import UNIT
 from stilllife.runtime.findings import Findings
 from stilllife.solving.context import Context
@@ -123,7 +123,7 @@ def slab_first(context: Context) -> Pieces:
     graph = RowGraph(grid.tables[0], grid.width, context.control, tests_rates=False)
 
     def pauses() -> Pieces:
-        for slab in scout(graph, Rate(period, 2 * gain * UNIT // COST_MULTIPLIER)):
+        for slab in slabs_at_rate(graph, Rate(period, 2 * gain * UNIT // COST_MULTIPLIER)):
             box.findings.begin("finding rows that repeat")
             if slab is not None:
                 yield from _solve_ends(box, slab, context.seed)

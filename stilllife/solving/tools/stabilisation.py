@@ -21,7 +21,7 @@ from stilllife.stators.geometry import (
     cells_of,
     drawn,
 )
-from stilllife.stators.problem import Problem
+from stilllife.stators.problem import StatorProblem
 from stilllife.stators.tables import still_table
 
 WORK_RATIO = 2  # the clause solver's units of work in one of the portfolio's
@@ -39,7 +39,7 @@ def cores(context: Context) -> Pieces:
         return box.holds(cell) and not dead[cell[1], cell[0]]
 
     symmetry = Symmetry.of_box(puzzle.symmetry, box)
-    problem = Problem(Surface(puzzle.grid), symmetry, still_table(puzzle.rule), {}, in_area)
+    problem = StatorProblem(Surface(puzzle.grid), symmetry, still_table(puzzle.rule), {}, in_area)
     _room = control.memory.reserve(BYTES_PER_CELL * int(np.count_nonzero(puzzle.fixed[1])))
     problem.fix(cells_of(puzzle.fixed[1]), True)
     own, spent = Findings(cutoff=findings.cutoff, activity=findings.activity), 0

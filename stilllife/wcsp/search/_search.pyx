@@ -42,7 +42,7 @@ from stilllife.wcsp.search._state cimport (
     descend,
     new_function,
     new_queue,
-    new_slab,
+    new_chunk,
     poll,
     pop,
     push,
@@ -55,8 +55,8 @@ cdef enum:
     FDAC = 2
     EDAC = 3
     SPLIT_SIZE = 10  # a larger domain is halved instead of tried value by value
-    FIRST_SLAB_BYTES = 1 << 16  # slabs double in size, from this to the next
-    LAST_SLAB_BYTES = 1 << 24
+    FIRST_CHUNK_BYTES = 1 << 16  # chunks double in size, from this to the next
+    LAST_CHUNK_BYTES = 1 << 24
     EXISTENTIAL_STEPS = 8  # per open variable at a node: with huge costs, each may gain little
     OVERRUN_WORK = 1 << 20  # past the end of a slice, after which a node is left half propagated
     SUBSTITUTION_WORK = 4  # times that of loading: a long chain would take its square
@@ -82,7 +82,7 @@ cdef class SearchKernel:
     cdef object control
     cdef list arrays  # keeps alive what the state points into
     cdef object trail
-    cdef int64_t slab_bytes
+    cdef int64_t chunk_bytes
     cdef int level  # of consistency
     cdef int64_t degree, max_entries
     cdef Variable *failed  # the last variable whose decision led straight to a dead end
@@ -105,7 +105,7 @@ cdef class SearchKernel:
         cdef Variable *x
         cdef int64_t i, a, count = len(domains)
         assert 0 < top <= 1LL << 61 and degree <= MAX_DEGREE and max_entries < 1LL << 28
-        self.control, self.arrays, self.slab_bytes = control, [], FIRST_SLAB_BYTES
+        self.control, self.arrays, self.chunk_bytes = control, [], FIRST_CHUNK_BYTES
         self.level = options.BOUNDS.index(bound)
         self.degree, self.max_entries, self.substitutes = degree, max_entries, substitutes
         self.bump, self.components = 1, components
@@ -113,8 +113,8 @@ cdef class SearchKernel:
         self.limit = s.top = s.limit = top
         s.max_spread = max(max_spread, 1)
         s.count = s.open = count
-        s.slab = new_slab(s, 0)
-        s.unused = <char *>(s.slab + 1)
+        s.chunk = new_chunk(s, 0)
+        s.unused = <char *>(s.chunk + 1)
         s.variables = <Variable *>allocate(s, count * sizeof(Variable))
         s.variables_left = <Variable **>allocate(s, count * sizeof(void *))
         s.scratch = <Variable **>allocate(s, count * sizeof(void *))
@@ -142,10 +142,10 @@ cdef class SearchKernel:
             s.changes = 0
         self.load(functions)
 
-    def new_slab(self, int64_t size):
+    def new_chunk(self, int64_t size):
         """Return a block of at least this many bytes, for the state to allocate from."""
-        self.arrays.append(self.control.memory.empty((max(size, self.slab_bytes),), np.uint8))
-        self.slab_bytes = min(2 * self.slab_bytes, <int64_t>LAST_SLAB_BYTES)
+        self.arrays.append(self.control.memory.empty((max(size, self.chunk_bytes),), np.uint8))
+        self.chunk_bytes = min(2 * self.chunk_bytes, <int64_t>LAST_CHUNK_BYTES)
         return self.arrays[len(self.arrays) - 1]
 
     def new_trail(self, int64_t size):

@@ -81,8 +81,8 @@ cdef struct Change:  # an entry of the trail
     void *word
     int64_t old
 
-cdef struct Slab:  # the head of a block of memory
-    Slab *next
+cdef struct Chunk:  # the head of a block of memory
+    Chunk *next
     char *end
 
 cdef struct State:
@@ -108,9 +108,9 @@ cdef struct State:
     const int64_t *stop
     Change *trail
     int64_t changes, trail_capacity
-    Slab *slab  # functions made during the search live on a stack of slabs
+    Chunk *chunk  # functions made during the search live on a stack of chunks
     char *unused
-    void *owner  # a Python object with `new_slab(bytes)`, `new_trail(bytes)` and `new_memo()`
+    void *owner  # a Python object with `new_chunk(bytes)`, `new_trail(bytes)` and `new_memo()`
 
 
 cdef inline int grow_trail(State *s) except -1 with gil:
@@ -146,24 +146,24 @@ cdef inline void undo(State *s, int64_t changes) noexcept nogil:
         memcpy(s.trail[s.changes].word, &s.trail[s.changes].old, 8)
 
 
-cdef inline Slab *new_slab(State *s, int64_t size) except NULL with gil:
+cdef inline Chunk *new_chunk(State *s, int64_t size) except NULL with gil:
     """Return a new block of memory with room for at least this many bytes."""
-    array = (<object>s.owner).new_slab(size + sizeof(Slab))
-    cdef Slab *slab = <Slab *>address(array, size + sizeof(Slab))
-    slab.next, slab.end = NULL, <char *>slab + <int64_t>len(array)
-    return slab
+    array = (<object>s.owner).new_chunk(size + sizeof(Chunk))
+    cdef Chunk *chunk = <Chunk *>address(array, size + sizeof(Chunk))
+    chunk.next, chunk.end = NULL, <char *>chunk + <int64_t>len(array)
+    return chunk
 
 
 cdef inline void *allocate(State *s, int64_t size) except NULL nogil:
     """Return this many zeroed bytes, which `undo` gives back."""
     size = (size + 7) // 8 * 8
     save(s, &s.unused)
-    while size > s.slab.end - s.unused:
-        if s.slab.next == NULL:
-            s.slab.next = new_slab(s, size)
-        save(s, &s.slab)
-        s.slab = s.slab.next
-        s.unused = <char *>(s.slab + 1)
+    while size > s.chunk.end - s.unused:
+        if s.chunk.next == NULL:
+            s.chunk.next = new_chunk(s, size)
+        save(s, &s.chunk)
+        s.chunk = s.chunk.next
+        s.unused = <char *>(s.chunk + 1)
     s.unused += size
     s.work += size // 32
     return memset(s.unused - size, 0, size)

@@ -27,7 +27,7 @@ MAX_STATES = 8_000_000  # in a sweep; the slab of 28 wide needs half as many
 EXCESS = 1
 
 
-def scout(graph: RowGraph, rate: Rate) -> Iterator[Cells | None]:
+def slabs_at_rate(graph: RowGraph, rate: Rate) -> Iterator[Cells | None]:
     """Yield the rows of each new slab that attains the rate, and None for each pause."""
     rate = Rate(rate.period, rate.gain + EXCESS * rate.period)
     radius, known = graph.least_start(rate), set[int]()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stilllife.heuristics import lns
+from stilllife.heuristics import bands
 from stilllife.solving.context import Context
 from stilllife.solving.row_state import RowState
 from stilllife.solving.tools.piecewise import Pieces, piecewise
@@ -16,12 +16,12 @@ def first_pattern(context: Context) -> Pieces:
     rows = context.shared(RowState)
     if rows.findings.solution is None or not rows.findings.solution.any():
         rows.findings.begin("finding a first pattern")
-        rows.offer(lns.repeated_patch(rows.grid, rows.seed, rows.control))
+        rows.offer(bands.repeated_patch(rows.grid, rows.seed, rows.control))
     yield from ()
 
 
 @piecewise
-def bands(context: Context) -> Pieces:
+def passes(context: Context) -> Pieces:
     """Solve every band of the best pattern again, in passes with a wider and wider beam."""
     rows, tuning = context.shared(RowState), context.tuning
     findings = rows.findings
@@ -36,7 +36,7 @@ def bands(context: Context) -> Pieces:
         number = context.attempts["bands"] + 1
         random = np.random.default_rng([rows.seed % 2**64, number])
         beam = tuning.band_beam << min(number - 1, MAX_DOUBLINGS)
-        for done, cells in lns.improve(rows.grid, findings.solution, beam, random, rows.control):
+        for done, cells in bands.improve(rows.grid, findings.solution, beam, random, rows.control):
             findings.begin("improving band by band")(done)
             rows.offer(cells)
             best = findings.cost
