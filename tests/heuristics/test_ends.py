@@ -39,3 +39,10 @@ def test_a_box_whose_slabs_are_rare_is_proved():
     result = stilllife.solve((30, 4981))
     assert (result.status, result.live) == ("optimal", 76290)
     assert tools_of(result)["slab first"]["patterns"] > 0
+
+
+@pytest.mark.slow
+def test_a_short_box_is_not_given_up_just_before_its_optimum(stop_after):
+    stop_after(3e9)
+    result = stilllife.solve((29, 5867))
+    assert (result.status, result.live) == ("optimal", 86926)

@@ -31,7 +31,9 @@ CATALOGUED_ATTEMPTS = 2  # come first, where they apply. The second has sides th
 # A short box may come out with no cut that a slab fits, as 500's does. Then it is solved again
 # with perfect edges at these shares of each side.
 FORCED_CUTS = (0.3, 0.5)
-BASE_ATTEMPTS = 3  # of dives or bands on the first short box; each later one gets one more
+# Attempts of dives or bands on the first short box; each later one gets one more. With 3, that of
+# 29x5867 is given up one cell short.
+BASE_ATTEMPTS = 4
 FIRST_GAP = 2  # cells below the bound; with that to spare, the first phase that is tried has ends
 
 
