@@ -5,6 +5,7 @@ A row's `applies`, `share` and `delay` read the puzzle's `Traits`, and their num
 module is imported at its first turn. docs/explanation/architecture.md shows how to add one.
 """
 
+from stilllife.life import symmetry
 from stilllife.solving.context import PortfolioRow
 from stilllife.solving.traits import Traits
 
@@ -28,6 +29,11 @@ def _dive_share(traits: Traits) -> float:
     return tuning.swept_dive_share if traits.sweeps_from_the_start else tuning.dive_share
 
 
+def _ring_share(traits: Traits) -> float:
+    dives_are_quick = traits.is_short_ring and traits.puzzle.area <= traits.tuning.quick_dive_area
+    return 1 if dives_are_quick else traits.tuning.large_ring_share
+
+
 def _after_parts(traits: Traits) -> int:
     return traits.tuning.scattered_head_start if traits.uses_parts else 0
 
@@ -45,7 +51,7 @@ def _sweep_delay(traits: Traits) -> int:
 
 def _after_first_dive(traits: Traits) -> int:
     """Return a delay for the tools that are needed only if the first ring and dive fall short."""
-    return _after_head_start(traits) + traits.tuning.first_turn
+    return _dive_delay(traits) + traits.tuning.first_turn
 
 
 def _graph_share(traits: Traits) -> float:
@@ -71,7 +77,15 @@ def _needs_symmetric_pattern(traits: Traits) -> bool:
         traits.has_row_model and max(board.width, board.height) <= traits.tuning.subproblem_side
     )
     has_patterns = traits.rows_suffice or traits.repairs_torus or dives_do
-    return traits.puzzle.objective_sign > 0 and not has_patterns
+    has_more = symmetry.GROUPS[traits.puzzle.symmetry] != symmetry.of_box(board.width, board.height)
+    return traits.puzzle.objective_sign > 0 and has_more and not has_patterns
+
+
+def _dive_delay(traits: Traits) -> int:
+    """Return a delay that lets a large symmetric box begin with the dive of its subproblem."""
+    tuning = traits.tuning
+    cells = max(traits.puzzle.area - tuning.quick_dive_area, 0) * _needs_symmetric_pattern(traits)
+    return _after_head_start(traits) + tuning.subproblem_work_per_cell * cells
 
 
 def _stabilises(traits: Traits) -> bool:
@@ -109,7 +123,7 @@ PORTFOLIO = (
     ),
     PortfolioRow("slabs", "slabs.slabs", lambda t: t.uses_bridges, proves=False),
     PortfolioRow("graph", "graph.rounds", lambda t: t.uses_graph, _graph_share, _graph_delay),
-    PortfolioRow("ring", "rings.RingBound", lambda t: t.uses_ring, delay=_after_head_start),
+    PortfolioRow("ring", "rings.RingBound", lambda t: t.uses_ring, _ring_share, _after_head_start),
     PortfolioRow(
         "filtered sweep",
         "sweeps.FilteredSweeps",
@@ -128,7 +142,7 @@ PORTFOLIO = (
         "dives.dives",
         lambda t: t.uses_dives,
         _dive_share,
-        _after_head_start,
+        _dive_delay,
         proves=False,
     ),
     PortfolioRow(

@@ -35,6 +35,7 @@ class Tuning:
     last_cell_rows: int = 4500  # when one refutation would end the run; 22x80 reaches its middle
     deep_rows: int = 300_000  # in all, past the edge, where a large ring seldom shrinks again
     ring_work_per_row: int = 16  # what the next layer costs, for each row that the ring has now
+    large_ring_share: float = 0.125  # where dives are slow or absent; with 1, 500 D2| takes 4 GB
     cases_share: float = 0.5  # 55 C2 needs a fifth of the work that its dives do
     first_splits: int = 40  # of a ring into cases; without them 55 C2 is not proved
 
@@ -100,6 +101,9 @@ class Tuning:
     repeating_area_loss: float = 0.0046  # and for each cell of the box,
     repeating_least_area: int = 200 * 200  # or of this area; 122 would try for half a second
     subproblem_side: int = 100  # up to here a dive finds a pattern; 300 C2 has none without it
+    # In a larger box than this, dives wait for the subproblem's first, which is quicker and surer.
+    quick_dive_area: int = 200 * 200
+    subproblem_work_per_cell: int = 6000  # past that area; 500 C2 needs about 5000
     tile_area: int = 40  # of the small tori that a large one is tiled with; 40x40 needs them
     core_cells: int = 50_000  # live in a template; with more, each model takes a second to check
     scattered_area: int = 400  # a smaller template is swept whole sooner than it is cut into parts

@@ -155,6 +155,21 @@ def test_a_large_symmetric_board_gets_patterns_from_a_more_symmetric_one(stop_af
     assert result.live > 0.5 * 44**2
 
 
+def test_a_repeating_pattern_does_not_send_slow_dives_ahead_of_the_subproblem(stop_after):
+    stop_after(250e6)
+    tools = tools_of(stilllife.solve(400, symmetry="C2"))
+    assert tools["repeating pattern"]["patterns"] > 0
+    assert tools["symmetric subproblem"]["work"] > 0
+    assert not {"dives", "ring in cases"} & set(tools)
+
+
+def test_a_ring_that_no_dive_can_use_leaves_most_of_the_work_to_bands(stop_after, tune):
+    tune(dive_perimeter=20)
+    stop_after(200e6)
+    tools = tools_of(stilllife.solve(130, symmetry="D2|"))
+    assert 0 < tools["ring"]["work"] < tools["bands"]["work"] / 3
+
+
 def test_a_ring_can_be_as_narrow_as_two_cells():
     expected = stilllife.count((4, 11), symmetry="D2|", connected=True)
     with tuned(**BY_RINGS, **BY_FILTER):

@@ -17,8 +17,6 @@ def patterns(context: Context) -> Pieces:
     """Solve the subproblem for as long as it could beat the best pattern."""
     puzzle, findings = context.puzzle, context.findings
     restriction = puzzle.restricted(symmetry.of_box(puzzle.board.width, puzzle.board.height))
-    if restriction.symmetry == puzzle.symmetry:
-        return
     view = View(findings, "restriction")
     view.stats = {}
     try:
