@@ -49,6 +49,13 @@ def _sweep_delay(traits: Traits) -> int:
     return _after_head_start(traits) if traits.is_long else _after_parts(traits)
 
 
+def _dive_delay(traits: Traits) -> int:
+    """Return a delay that lets the ring and the subproblem of a large symmetric box go first."""
+    tuning = traits.tuning
+    cells = max(traits.puzzle.area - tuning.quick_dive_area, 0) * traits.has_unfolded_symmetry
+    return _after_head_start(traits) + tuning.dive_wait_per_cell * cells
+
+
 def _after_first_dive(traits: Traits) -> int:
     """Return a delay for the tools that are needed only if the first ring and dive fall short."""
     return _dive_delay(traits) + traits.tuning.first_turn
@@ -79,13 +86,6 @@ def _needs_symmetric_pattern(traits: Traits) -> bool:
     has_patterns = traits.rows_suffice or traits.repairs_torus or dives_do
     has_more = symmetry.GROUPS[traits.puzzle.symmetry] != symmetry.of_box(board.width, board.height)
     return traits.puzzle.objective_sign > 0 and has_more and not has_patterns
-
-
-def _dive_delay(traits: Traits) -> int:
-    """Return a delay that lets a large symmetric box begin with the dive of its subproblem."""
-    tuning = traits.tuning
-    cells = max(traits.puzzle.area - tuning.quick_dive_area, 0) * _needs_symmetric_pattern(traits)
-    return _after_head_start(traits) + tuning.subproblem_work_per_cell * cells
 
 
 def _stabilises(traits: Traits) -> bool:

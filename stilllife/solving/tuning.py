@@ -101,9 +101,10 @@ class Tuning:
     repeating_area_loss: float = 0.0046  # and for each cell of the box,
     repeating_least_area: int = 200 * 200  # or of this area; 122 would try for half a second
     subproblem_side: int = 100  # up to here a dive finds a pattern; 300 C2 has none without it
-    # In a larger box than this, dives wait for the subproblem's first, which is quicker and surer.
+    # In a larger symmetric box, dives wait. One that aims at too high a bound wastes seconds, and
+    # the subproblem's are quicker.
     quick_dive_area: int = 200 * 200
-    subproblem_work_per_cell: int = 6000  # past that area; 500 C2 needs about 5000
+    dive_wait_per_cell: int = 6000  # past that area; with no wait, 500 D8 is not proved in 20 s
     tile_area: int = 40  # of the small tori that a large one is tiled with; 40x40 needs them
     core_cells: int = 50_000  # live in a template; with more, each model takes a second to check
     scattered_area: int = 400  # a smaller template is swept whole sooner than it is cut into parts
